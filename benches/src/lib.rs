@@ -1,0 +1,1 @@
+//! Benchmarks of plcjit, and the workloads with their C twins.

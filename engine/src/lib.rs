@@ -1,0 +1,1 @@
+//! A PLC execution engine: IEC 61131-3 programs as checked native code.

@@ -1,0 +1,132 @@
+//! The checked program: what every source language becomes, and all that later stages see.
+//!
+//! It is free of mistakes. Names are resolved, conversions are explicit, and whatever can be said in simpler terms
+//! (`EN`, edge inputs, time arithmetic, most standard functions, a task's connections) has been. Calls form no cycle,
+//! no type contains itself, and statements, expressions, types and calls nest to a bounded depth.
+
+mod code;
+mod types;
+
+pub use code::*;
+pub use types::*;
+
+use plcjit_runtime::image::{Area, Location};
+
+use crate::Span;
+
+#[derive(Debug)]
+pub struct Program {
+    pub types: Vec<Type>,
+    pub units: Vec<Unit>,
+    /// Globals of every scope, and the instances of programs.
+    pub globals: Vec<Variable>,
+    /// In the order in which they run when they are due together. Empty for a library.
+    pub tasks: Vec<Task>,
+    /// `VAR_CONFIG`, applied after all other initial values.
+    pub settings: Vec<InstanceSetting>,
+}
+
+impl Program {
+    pub fn ty(&self, id: TypeId) -> &Type {
+        &self.types[id.0 as usize]
+    }
+
+    pub fn unit(&self, id: UnitId) -> &Unit {
+        &self.units[id.0 as usize]
+    }
+}
+
+/// An index into [`Program::units`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct UnitId(pub u32);
+
+/// An index into [`Program::globals`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct GlobalId(pub u32);
+
+/// An index into [`Unit::variables`], or into the fields of a structure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VarId(pub u32);
+
+/// Code with variables of its own.
+#[derive(Debug)]
+pub struct Unit {
+    pub name: String,
+    /// Of the name.
+    pub span: Span,
+    pub kind: UnitKind,
+    /// Whether it belongs to the standard library.
+    pub standard: bool,
+    /// In declaration order. `VAR_EXTERNAL` is not among them: its uses name the global.
+    pub variables: Vec<Variable>,
+    pub body: Vec<Statement>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnitKind {
+    /// All its variables start afresh at each call. `result` is one of them, in [`Section::Output`].
+    Function {
+        result: Option<VarId>,
+    },
+    Block,
+    Program,
+    /// What a task does in one scan: it calls its programs. Any variables are in [`Section::Temp`].
+    Task,
+}
+
+/// A variable of a unit, a global, or a field of a structure.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    /// Of the name.
+    pub span: Span,
+    pub ty: TypeId,
+    pub section: Section,
+    /// Laid over the type's default.
+    pub initial: Option<Initial>,
+    pub at: Option<At>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    Input,
+    Output,
+    /// A reference that every call supplies.
+    InOut,
+    /// `VAR`, `VAR_GLOBAL`, or a structure's field.
+    Plain,
+    Temp,
+    /// Never written, and shared by all instances.
+    Constant,
+}
+
+/// Where a located variable lies. Only [`Section::Plain`] variables are located, and no structure's field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum At {
+    /// A bit only for a BOOL. A variable of any other type starts at the byte and takes what it needs.
+    Fixed(Location),
+    /// `AT %I*` in a block or program. [`Program::settings`] locates it for every instance, a BOOL at a bit.
+    Open(Area),
+}
+
+/// One entry of `VAR_CONFIG`.
+#[derive(Debug)]
+pub struct InstanceSetting {
+    /// Starts at a global, and all its indexes are constants.
+    pub place: Place,
+    /// Only for a variable that is [`At::Open`].
+    pub location: Option<Location>,
+    pub initial: Option<Initial>,
+}
+
+#[derive(Debug)]
+pub struct Task {
+    /// A [`UnitKind::Task`], which has the task's name.
+    pub unit: UnitId,
+    /// 0 is the highest.
+    pub priority: u32,
+    /// Above zero. A task with neither this nor a trigger runs at the default interval.
+    pub interval_ns: Option<i64>,
+    /// `SINGLE`: a BOOL that starts at a global or a direct address, with only constant indexes.
+    pub trigger: Option<Place>,
+}

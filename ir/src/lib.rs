@@ -1,0 +1,1 @@
+//! The memory layout, SSA form and optimiser of plcjit.

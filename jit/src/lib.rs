@@ -1,0 +1,1 @@
+//! The SSA form of plcjit to native code, through Cranelift.

@@ -1,0 +1,24 @@
+//! The ways in which a scan can be stopped.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FaultKind {
+    DivisionByZero,
+    IndexOutOfRange,
+    Subrange,
+    Overflow,
+    Watchdog,
+}
+
+impl FaultKind {
+    /// The stable name, such as `division_by_zero`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::DivisionByZero => "division_by_zero",
+            Self::IndexOutOfRange => "index_out_of_range",
+            Self::Subrange => "subrange",
+            Self::Overflow => "overflow",
+            Self::Watchdog => "watchdog",
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! What compiled code and its host share: scalar types, memory, symbols, faults and helpers.
+//!
+//! Nothing here knows the compiler, threads, files or sockets.
+
+pub mod fault;
+pub mod image;
+pub mod memory;
+pub mod scalar;
+pub mod symbols;

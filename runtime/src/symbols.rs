@@ -1,0 +1,77 @@
+//! Where each variable lies in the block, and what it holds.
+
+use crate::image::{Area, Location};
+use crate::scalar::{CharWidth, IntType, Scalar};
+
+#[derive(Debug, Default)]
+pub struct Symbols {
+    pub shapes: Vec<Shape>,
+    /// The globals and the program instances.
+    pub roots: Vec<Field>,
+}
+
+/// An index into [`Symbols::shapes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ShapeId(pub u32);
+
+/// A type as it lies in memory.
+#[derive(Debug)]
+pub struct Shape {
+    /// As the user would write it.
+    pub name: String,
+    pub bytes: u32,
+    pub kind: ShapeKind,
+}
+
+#[derive(Debug)]
+pub enum ShapeKind {
+    Scalar(Scalar),
+    Subrange {
+        base: IntType,
+        low: i128,
+        high: i128,
+    },
+    Enum {
+        base: IntType,
+        members: Vec<(String, i128)>,
+    },
+    /// `capacity` units and a zero unit. The text ends at the first zero; what follows that means nothing.
+    String {
+        width: CharWidth,
+        capacity: u32,
+    },
+    /// `bounds` holds the first and last index of each dimension, and the last dimension runs fastest.
+    Array {
+        element: ShapeId,
+        bounds: Vec<(i64, i64)>,
+    },
+    /// A structure, or an instance of a block or program.
+    Record(Vec<Field>),
+}
+
+#[derive(Debug)]
+pub struct Field {
+    /// In its declared spelling.
+    pub name: String,
+    pub shape: ShapeId,
+    pub position: Position,
+    /// Compiled code may have the value built in, so nothing may write it.
+    pub constant: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    /// That many bytes into the record that holds the field.
+    Within(u32),
+    /// That many bytes into the block.
+    Fixed(u32),
+    Located(Location),
+    /// `AT %I*` and the like. The `u32` that lies `link` bytes into the record holds the variable's place in the
+    /// area: 8 times its byte, plus its bit. A BOOL is that one bit.
+    Linked {
+        area: Area,
+        link: u32,
+    },
+    /// `VAR_TEMP` and `VAR_IN_OUT` have no value between calls.
+    Transient,
+}

@@ -1,0 +1,3 @@
+//! The `plcjit` command.
+
+fn main() {}
