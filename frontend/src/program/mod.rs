@@ -100,7 +100,8 @@ pub enum Section {
     Constant,
 }
 
-/// Where a located variable lies. Only [`Section::Plain`] variables are located, and no structure's field.
+/// Where a located variable lies. Temporaries, in-outs, constants, inputs and outputs of functions, and fields of
+/// structures are never located.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum At {
     /// A bit only for a BOOL. A variable of any other type starts at the byte and takes what it needs.
