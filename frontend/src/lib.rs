@@ -2,7 +2,17 @@
 
 #![forbid(unsafe_code)]
 
+pub mod ast;
+mod diagnostic;
+mod dialect;
+pub mod names;
+mod parser;
 pub mod program;
+mod sources;
 mod span;
 
+pub use diagnostic::{Code, Diagnostic, Severity, render_excerpt};
+pub use dialect::Dialect;
+pub use parser::{NESTING_LIMIT, parse};
+pub use sources::{SOURCE_LIMIT, Sources};
 pub use span::{FileId, Span};

@@ -1,0 +1,218 @@
+//! The files of one compilation, decoded to UTF-8.
+//!
+//! Spans count bytes of the decoded text, in which every line ends in one `\n`. A file that cannot be decoded is kept
+//! with no text, and its problem is reported when it is parsed.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use encoding_rs::{Encoding, UTF_8};
+
+use crate::{Code, Diagnostic, Dialect, FileId, Span};
+
+/// The largest source file, in bytes.
+pub const SOURCE_LIMIT: usize = 64 << 20;
+
+/// How many bytes of text each entry of [`Index::characters`] stands for.
+const STRIDE: usize = 256;
+
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+}
+
+#[derive(Debug)]
+struct SourceFile {
+    name: String,
+    text: String,
+    problem: Option<Diagnostic>,
+    /// Built on first use: a program without mistakes never needs it.
+    index: OnceLock<Index>,
+}
+
+#[derive(Debug)]
+struct Index {
+    line_starts: Vec<u32>,
+    /// How many characters start before each stride, so that a column costs no walk along a long line.
+    characters: Vec<u32>,
+}
+
+impl Sources {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A caller that reads files need pass no more than [`SOURCE_LIMIT`] bytes and one more.
+    pub fn add(&mut self, name: &str, bytes: &[u8], dialect: &Dialect) -> FileId {
+        let file = FileId(self.files.len() as u32);
+        let (text, problem) = match decode(name, bytes, dialect, Span { file, start: 0, end: 0 }) {
+            Ok(text) => (text, None),
+            Err(problem) => (String::new(), Some(*problem)),
+        };
+        self.files.push(SourceFile { name: name.to_owned(), text, problem, index: OnceLock::new() });
+        file
+    }
+
+    /// In the order in which they were added.
+    pub fn files(&self) -> impl ExactSizeIterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        &self.file(file).name
+    }
+
+    pub fn file_text(&self, file: FileId) -> &str {
+        &self.file(file).text
+    }
+
+    /// What is written there: for a name, its spelling.
+    pub fn text(&self, span: Span) -> &str {
+        &self.file(span.file).text[span.start as usize..span.end as usize]
+    }
+
+    /// The file's name, and the line and column where the span starts. Both count from 1, the column in characters.
+    pub fn locate(&self, span: Span) -> (&str, u32, u32) {
+        let file = self.file(span.file);
+        let bytes = file.text.as_bytes();
+        let index = file.index.get_or_init(|| Index::of(bytes));
+        let characters_before = |offset: usize| {
+            index.characters[offset / STRIDE] + count_characters(&bytes[offset - offset % STRIDE..offset])
+        };
+        let offset = (span.start as usize).min(bytes.len());
+        let line = index.line_starts.partition_point(|&start| start as usize <= offset);
+        let column = characters_before(offset) - characters_before(index.line_starts[line - 1] as usize);
+        (&file.name, line as u32, column + 1)
+    }
+
+    /// Why the file has no text.
+    pub(crate) fn problem(&self, file: FileId) -> Option<&Diagnostic> {
+        self.file(file).problem.as_ref()
+    }
+
+    fn file(&self, file: FileId) -> &SourceFile {
+        &self.files[file.0 as usize]
+    }
+}
+
+impl Index {
+    fn of(bytes: &[u8]) -> Self {
+        let breaks = bytes.iter().enumerate().filter(|&(_, &byte)| byte == b'\n').map(|(at, _)| at as u32 + 1);
+        let totals = bytes.chunks(STRIDE).scan(0, |total, stride| {
+            *total += count_characters(stride);
+            Some(*total)
+        });
+        Self {
+            line_starts: [0].into_iter().chain(breaks).collect(),
+            characters: [0].into_iter().chain(totals).collect(),
+        }
+    }
+}
+
+fn count_characters(utf8: &[u8]) -> u32 {
+    utf8.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
+}
+
+fn decode(name: &str, bytes: &[u8], dialect: &Dialect, span: Span) -> Result<String, Box<Diagnostic>> {
+    let refuse =
+        |code, what: &str, help: &str| Box::new(Diagnostic::new(code, span, format!("`{name}` {what}")).help(help));
+    if bytes.len() > SOURCE_LIMIT {
+        return Err(refuse(Code::SourceLimit, "is larger than the limit of 64 MiB", "split it into several files"));
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+    let body = &bytes[mark..];
+    if mark == 0 && looks_like_utf16(body) {
+        let help = "save it as UTF-8, or as UTF-16 with a byte-order mark";
+        return Err(refuse(Code::BadEncoding, "looks like UTF-16, but has no byte-order mark", help));
+    }
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(body) {
+        Some(text) => text,
+        None if encoding == UTF_8 => dialect.fallback_encoding.decode_without_bom_handling(body).0,
+        None => {
+            let help = "it may be cut off or damaged; save it again from an editor";
+            return Err(refuse(Code::BadEncoding, "is marked as UTF-16, but is not valid UTF-16", help));
+        }
+    };
+    // Old tools end a file with Ctrl-Z, or pad it with zeros.
+    let length = text.trim_end_matches(['\u{1A}', '\0', '\r', '\n']).len();
+    let content = &text[..length];
+    if looks_binary(content.as_bytes()) || (content.is_empty() && text.contains('\0')) {
+        let help = "export the project from its tool as Structured Text";
+        return Err(refuse(Code::NotText, "is a binary file, not source text", help));
+    }
+    if content.trim().is_empty() {
+        return Err(refuse(
+            Code::EmptyFile,
+            "is empty",
+            "a file holds a PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE or the like",
+        ));
+    }
+    if content.contains('\r') {
+        return Ok(content.replace("\r\n", "\n").replace('\r', "\n"));
+    }
+    let mut text = Cow::into_owned(text);
+    text.truncate(length);
+    Ok(text)
+}
+
+/// Source text is mostly ASCII, which in UTF-16 makes every other byte zero.
+fn looks_like_utf16(bytes: &[u8]) -> bool {
+    let units = || bytes.chunks_exact(2).take(512);
+    let is_text = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    [0, 1]
+        .into_iter()
+        .any(|zero| 2 * units().filter(|unit| unit[zero] == 0 && is_text(unit[1 - zero])).count() > units().len())
+}
+
+/// A few control characters are left for the lexer to point at, or to pass over in a comment.
+fn looks_binary(text: &[u8]) -> bool {
+    let start = &text[..text.len().min(4096)];
+    let controls = start.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    controls > 1 && controls * 32 > start.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> Result<String, Code> {
+        decode("a.st", bytes, &Dialect::IEC, Span::default()).map_err(|problem| problem.code)
+    }
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "größe := 1;\nb := 2;";
+        let utf16 = |unit: fn(u16) -> [u8; 2]| format!("\u{FEFF}{text}").encode_utf16().flat_map(unit).collect();
+        let files: [Vec<u8>; 6] = [
+            text.into(),
+            format!("\u{FEFF}{text}\r\n\u{1A}").into(),
+            text.replace('\n', "\r").into(),
+            b"gr\xF6\xDFe := 1;\r\nb := 2;".into(),
+            utf16(u16::to_le_bytes),
+            utf16(u16::to_be_bytes),
+        ];
+        for bytes in files {
+            assert_eq!(decoded(&bytes).as_deref(), Ok(text));
+        }
+    }
+
+    #[test]
+    fn what_is_not_source_text_is_named() {
+        assert_eq!(decoded(b""), Err(Code::EmptyFile));
+        assert_eq!(decoded(b"\xEF\xBB\xBF \n"), Err(Code::EmptyFile));
+        assert_eq!(decoded(b"P\0R\0O\0G\0"), Err(Code::BadEncoding));
+        assert_eq!(decoded(b"\xFF\xFEP\0R"), Err(Code::BadEncoding));
+        assert_eq!(decoded(b"\x7FELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03"), Err(Code::NotText));
+        assert_eq!(decoded(&[0; 100]), Err(Code::NotText));
+        assert_eq!(decoded(&vec![0; SOURCE_LIMIT + 1]), Err(Code::SourceLimit));
+    }
+
+    #[test]
+    fn columns_count_characters() {
+        let mut sources = Sources::new();
+        let text = format!("a\r\n{}x", "é".repeat(1000));
+        let file = sources.add("a.st", text.as_bytes(), &Dialect::IEC);
+        assert_eq!(sources.locate(Span { file, start: 0, end: 1 }), ("a.st", 1, 1));
+        assert_eq!(sources.locate(Span { file, start: 2002, end: 2003 }), ("a.st", 2, 1001));
+    }
+}
