@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod address;
 pub mod ast;
 mod diagnostic;
 mod dialect;
@@ -10,9 +11,12 @@ mod parser;
 pub mod program;
 mod sources;
 mod span;
+mod string_literal;
 
+pub use address::parse_address;
 pub use diagnostic::{Code, Diagnostic, Severity, render_excerpt};
 pub use dialect::Dialect;
 pub use parser::{NESTING_LIMIT, parse};
 pub use sources::{SOURCE_LIMIT, Sources};
 pub use span::{FileId, Span};
+pub use string_literal::parse_string_literal;

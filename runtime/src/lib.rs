@@ -2,8 +2,11 @@
 //!
 //! Nothing here knows the compiler, threads, files or sockets.
 
+pub mod calendar;
 pub mod fault;
 pub mod image;
+pub mod literal;
 pub mod memory;
 pub mod scalar;
+pub mod scalar_text;
 pub mod symbols;
