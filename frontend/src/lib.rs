@@ -6,6 +6,7 @@ mod address;
 pub mod ast;
 mod diagnostic;
 mod dialect;
+mod lexer;
 pub mod names;
 mod parser;
 pub mod program;

@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::Span;
+use crate::lexer::Kind;
 
 /// A name where it was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,11 +19,22 @@ pub struct Name {
 pub struct Symbol(pub u32);
 
 /// The symbols of one compilation.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Names {
     /// Holds every spelling met so far, so that only a new one needs folding.
     symbols: FxHashMap<Box<str>, Symbol>,
     folded: Vec<Box<str>>,
+}
+
+impl Default for Names {
+    /// The reserved words come first, so the look-up that interns a word also tells the lexer whether it is one.
+    fn default() -> Self {
+        let mut names = Self { symbols: FxHashMap::default(), folded: Vec::new() };
+        for word in Kind::WORDS {
+            names.intern(word.spelling());
+        }
+        names
+    }
 }
 
 impl Names {

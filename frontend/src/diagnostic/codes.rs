@@ -40,6 +40,7 @@ codes! {
     BadNumber = "E0015",
     BadTimeLiteral = "E0016",
     BadAddress = "E0017",
+    OnlyComments = "W0001",
 
     // Syntax.
     UnexpectedToken = "E0100",

@@ -1,0 +1,277 @@
+//! Expressions, by precedence climbing.
+//!
+//! Operators of one precedence are gathered into one list, so only brackets and runs of unary operators make the tree
+//! deep, and only they count towards the nesting limit.
+
+use super::{Nesting, Parsed, Parser, Reported};
+use crate::address::parse_part;
+use crate::ast::{Argument, ArgumentKind, BinaryOp, Call, Expr, ExprKind, Operand, Range, Step, StepKind, UnaryOp};
+use crate::lexer::Kind;
+use crate::{Code, Diagnostic};
+
+impl Parser<'_> {
+    pub(super) fn expression(&mut self) -> Parsed<Expr> {
+        self.binary(0)
+    }
+
+    /// The rest of `low..high`.
+    pub(super) fn range_from(&mut self, low: Expr) -> Parsed<Range> {
+        self.expect(Kind::DotDot)?;
+        Ok(Range { low, high: self.expression()? })
+    }
+
+    fn binary(&mut self, loosest: u8) -> Parsed<Expr> {
+        let mut left = self.unary()?;
+        while let Some(level) = self.binary_op().map(precedence).filter(|&level| level >= loosest) {
+            let mut operands = Vec::with_capacity(1);
+            while let Some(op) = self.binary_op().filter(|&op| precedence(op) == level) {
+                if matches!(self.kind(), Kind::Foreign | Kind::Assign | Kind::Arrow) {
+                    self.foreign_operator(op)?;
+                }
+                let op_span = self.bump();
+                operands.push(Operand { op, op_span, value: self.binary(level + 1)? });
+            }
+            left = Expr { span: self.since(left.span), kind: ExprKind::Binary(Box::new(left), operands) };
+        }
+        Ok(left)
+    }
+
+    /// The operator that the current token is, or was meant to be.
+    fn binary_op(&self) -> Option<BinaryOp> {
+        Some(match self.kind() {
+            Kind::Power => BinaryOp::Power,
+            Kind::Star if self.ahead(1).kind == Kind::CloseParen => return None,
+            Kind::Star => BinaryOp::Multiply,
+            Kind::Slash => BinaryOp::Divide,
+            Kind::Mod => BinaryOp::Modulo,
+            Kind::Plus => BinaryOp::Add,
+            Kind::Minus => BinaryOp::Subtract,
+            Kind::Less => BinaryOp::Less,
+            Kind::LessOrEqual => BinaryOp::LessOrEqual,
+            Kind::Greater => BinaryOp::Greater,
+            Kind::GreaterOrEqual => BinaryOp::GreaterOrEqual,
+            Kind::Equal => BinaryOp::Equal,
+            Kind::NotEqual => BinaryOp::NotEqual,
+            Kind::And | Kind::Ampersand => BinaryOp::And,
+            Kind::AndThen => BinaryOp::AndThen,
+            Kind::Xor => BinaryOp::Xor,
+            Kind::Or => BinaryOp::Or,
+            Kind::OrElse => BinaryOp::OrElse,
+            Kind::Assign if self.in_condition => BinaryOp::Equal,
+            Kind::Arrow if self.in_condition => BinaryOp::GreaterOrEqual,
+            Kind::Foreign => match self.text(self.span()) {
+                "==" => BinaryOp::Equal,
+                "!=" | "><" | "/=" => BinaryOp::NotEqual,
+                "=<" => BinaryOp::LessOrEqual,
+                "&&" => BinaryOp::And,
+                "||" | "|" => BinaryOp::Or,
+                "%" => BinaryOp::Modulo,
+                "^" | "<<" | ">>" => BinaryOp::Power,
+                _ => return None,
+            },
+            _ => return None,
+        })
+    }
+
+    /// Reports an operator of another language. It fails if no operator of ours can take its place.
+    fn foreign_operator(&mut self, op: BinaryOp) -> Parsed<()> {
+        let written = self.text(self.span());
+        let message = match self.kind() {
+            Kind::Assign => "`:=` gives a value; it takes `=` to compare".to_owned(),
+            _ => format!("`{written}` is not an operator of Structured Text"),
+        };
+        let right = match op {
+            BinaryOp::Equal => "=",
+            BinaryOp::NotEqual => "<>",
+            BinaryOp::LessOrEqual => "<=",
+            BinaryOp::GreaterOrEqual => ">=",
+            BinaryOp::And => "AND",
+            BinaryOp::Or => "OR",
+            BinaryOp::Modulo => "MOD",
+            _ => {
+                let help = match written {
+                    "<<" => "write `SHL(value, bits)`",
+                    ">>" => "write `SHR(value, bits)`",
+                    _ => "write `**` for a power, or `XOR`",
+                };
+                return Err(self.report(Diagnostic::new(Code::WrongOperator, self.span(), message).help(help)));
+            }
+        };
+        self.wrong_operator(message, right);
+        Ok(())
+    }
+
+    fn unary(&mut self) -> Parsed<Expr> {
+        if self.unary_op().is_none() {
+            return self.primary();
+        }
+        let mut run = Vec::new();
+        while let Some(op) = self.unary_op() {
+            if self.kind() == Kind::Foreign {
+                self.wrong_operator(
+                    format!("{} is not an operator of Structured Text", self.quote(self.span())),
+                    "NOT",
+                );
+            }
+            run.push((op, self.bump()));
+        }
+        // A lone operator is free, so that `-(…)` is one level like any other pair of brackets.
+        let levels = if run.len() > 1 { run.len() as u32 } else { 0 };
+        let operand = self.nested(Nesting::Expressions, levels, Self::primary)?;
+        Ok(run.into_iter().rfold(operand, |operand, (op, span)| Expr {
+            span: span.to(operand.span),
+            kind: ExprKind::Unary(op, Box::new(operand)),
+        }))
+    }
+
+    fn unary_op(&self) -> Option<UnaryOp> {
+        match self.kind() {
+            Kind::Plus | Kind::Minus if self.at_literal() => None,
+            Kind::Plus => Some(UnaryOp::Plus),
+            Kind::Minus => Some(UnaryOp::Negate),
+            Kind::Not if self.ahead(1).kind == Kind::OpenParen && self.is_word(self.ahead(2), "IN") => {
+                (self.ahead(3).kind != Kind::Assign).then_some(UnaryOp::Not)
+            }
+            Kind::Not => Some(UnaryOp::Not),
+            Kind::Foreign if matches!(self.text(self.span()), "!" | "~") => Some(UnaryOp::Not),
+            _ => None,
+        }
+    }
+
+    fn primary(&mut self) -> Parsed<Expr> {
+        let next = self.ahead(1).kind;
+        match self.kind() {
+            Kind::Name if next == Kind::Hash => self.prefixed(),
+            // The line before broke off, and this is the next statement.
+            Kind::Name if next == Kind::Assign && self.token().starts_line && !self.in_condition => {
+                Err(self.unexpected("an expression"))
+            }
+            Kind::Name | Kind::Address => self.path_or_call(),
+            Kind::And | Kind::Or | Kind::Xor | Kind::Mod | Kind::Not if next == Kind::OpenParen => self.path_or_call(),
+            Kind::OpenParen => self.nested(Nesting::Expressions, 1, Self::parenthesised),
+            _ if self.at_literal() => Ok(self.literal(None)),
+            _ if self.excuse_reserved_word() => self.primary(),
+            _ => Err(self.no_expression()),
+        }
+    }
+
+    fn no_expression(&mut self) -> Reported {
+        match self.kind() {
+            Kind::OpenBracket => self.unexpected_with(
+                "an expression",
+                "a list in `[…]` can only be an initial value: declare a constant with it, and assign that",
+            ),
+            _ => self.unexpected("an expression"),
+        }
+    }
+
+    fn parenthesised(&mut self) -> Parsed<Expr> {
+        let open = self.token();
+        let first = self.bump();
+        let inner = self.expression()?;
+        if self.kind() == Kind::Assign {
+            let help = "`(field := …)` can only be an initial value: assign each field, or a constant; `=` compares";
+            return Err(self.unexpected_with("`)`", help));
+        }
+        self.close_bracket(open, false)?;
+        Ok(Expr { kind: ExprKind::Parenthesised(Box::new(inner)), span: self.since(first) })
+    }
+
+    fn path_or_call(&mut self) -> Parsed<Expr> {
+        let path = self.path()?;
+        if self.kind() != Kind::OpenParen || matches!(path.kind, ExprKind::Address(_)) {
+            return Ok(path);
+        }
+        let first = path.span;
+        let call = self.call(path)?;
+        if matches!(self.kind(), Kind::Dot | Kind::OpenBracket) {
+            let error = Diagnostic::new(Code::Misplaced, self.span(), "a part of a call's result cannot be taken");
+            return Err(self.report(error.help("assign the result to a variable first")));
+        }
+        Ok(Expr { kind: ExprKind::Call(call), span: self.since(first) })
+    }
+
+    /// A name or an address, with any steps after it. The current token is an address or a word.
+    pub(super) fn path(&mut self) -> Parsed<Expr> {
+        let span = self.span();
+        let kind = match self.kind() {
+            Kind::Address => ExprKind::Address(self.address(false)),
+            _ => ExprKind::Name(self.take_name()),
+        };
+        let root = Expr { kind, span };
+        if !matches!(self.kind(), Kind::Dot | Kind::OpenBracket) {
+            return Ok(root);
+        }
+        let mut steps = Vec::with_capacity(1);
+        loop {
+            let first = self.span();
+            let kind = match self.kind() {
+                Kind::Dot => self.after_dot()?,
+                Kind::OpenBracket => {
+                    StepKind::Index(self.nested(Nesting::Expressions, 1, |p| p.list(Self::expression))?)
+                }
+                _ => return Ok(Expr { kind: ExprKind::Path(Box::new(root), steps), span: self.since(span) }),
+            };
+            steps.push(Step { kind, span: self.since(first) });
+        }
+    }
+
+    /// A path where one is required. `what` says what it should be.
+    pub(super) fn variable(&mut self, what: &str) -> Parsed<Expr> {
+        self.excuse_reserved_word();
+        if matches!(self.kind(), Kind::Name | Kind::Address) { self.path() } else { Err(self.unexpected(what)) }
+    }
+
+    fn after_dot(&mut self) -> Parsed<StepKind> {
+        self.bump();
+        if matches!(self.kind(), Kind::Integer | Kind::Address)
+            && let Some((bits, index)) = parse_part(self.text(self.span()))
+        {
+            self.bump();
+            return Ok(StepKind::Part { bits, index });
+        }
+        self.name("a member's name, a bit's number or a part such as `%B1`").map(StepKind::Field)
+    }
+
+    /// The current token is the `(`.
+    pub(super) fn call(&mut self, callee: Expr) -> Parsed<Box<Call>> {
+        Ok(Box::new(Call { callee, arguments: self.arguments()?, damaged: false }))
+    }
+
+    /// The current token is the `(`.
+    pub(super) fn arguments(&mut self) -> Parsed<Vec<Argument>> {
+        if self.ahead(1).kind == Kind::CloseParen {
+            self.at += 2;
+            return Ok(Vec::new());
+        }
+        self.nested(Nesting::Expressions, 1, |parser| parser.list(Self::argument))
+    }
+
+    fn argument(&mut self) -> Parsed<Argument> {
+        let first = self.span();
+        let negated = self.kind() == Kind::Not && self.ahead(2).kind == Kind::Arrow && self.eat(Kind::Not);
+        let kind = match self.ahead(1).kind {
+            Kind::Assign => ArgumentKind::Input(self.name("an input's name")?),
+            Kind::Arrow => ArgumentKind::Output { name: self.name("an output's name")?, negated },
+            _ => ArgumentKind::Positional,
+        };
+        if !matches!(kind, ArgumentKind::Positional) {
+            self.bump();
+        }
+        Ok(Argument { kind, value: self.expression()?, span: self.since(first) })
+    }
+}
+
+/// Higher binds tighter.
+fn precedence(op: BinaryOp) -> u8 {
+    match op {
+        BinaryOp::Or | BinaryOp::OrElse => 0,
+        BinaryOp::Xor => 1,
+        BinaryOp::And | BinaryOp::AndThen => 2,
+        BinaryOp::Equal | BinaryOp::NotEqual => 3,
+        BinaryOp::Less | BinaryOp::LessOrEqual | BinaryOp::Greater | BinaryOp::GreaterOrEqual => 4,
+        BinaryOp::Add | BinaryOp::Subtract => 5,
+        BinaryOp::Multiply | BinaryOp::Divide | BinaryOp::Modulo => 6,
+        BinaryOp::Power => 7,
+    }
+}

@@ -1,0 +1,158 @@
+//! The top of a file: types, units, globals and configurations, in any order.
+
+use super::{Parsed, Parser, Reported};
+use crate::ast::{File, Item, Type, TypeDeclaration, TypeKind, Unit, UnitKind};
+use crate::lexer::{Kind, Token};
+use crate::{Code, Diagnostic};
+
+const OPENERS: [Kind; 6] =
+    [Kind::Program, Kind::FunctionBlock, Kind::Function, Kind::Type, Kind::VarGlobal, Kind::Configuration];
+
+impl Parser<'_> {
+    pub(super) fn items(&mut self) -> File {
+        let mut items = Vec::new();
+        loop {
+            let opener = self.token();
+            match opener.kind {
+                Kind::End => return File { items, damaged: self.lost_globals || self.cut_short },
+                Kind::Semicolon => _ = self.bump(),
+                Kind::Program => items.extend(self.unit(UnitKind::Program, Kind::EndProgram)),
+                Kind::FunctionBlock => items.extend(self.unit(UnitKind::Block, Kind::EndFunctionBlock)),
+                Kind::Function if self.ahead(2).kind == Kind::Name && self.respell(&[Kind::FunctionBlock]) => {}
+                Kind::Function => items.extend(self.unit(UnitKind::Function, Kind::EndFunction)),
+                Kind::Type => {
+                    self.bump();
+                    items.extend(
+                        self.entries(opener, Kind::EndType, Self::type_declaration).into_iter().map(Item::Type),
+                    );
+                }
+                Kind::VarGlobal => items.extend(self.section().map(Item::Globals)),
+                Kind::Configuration => items.extend(self.configuration().map(Item::Configuration)),
+                _ => self.no_item(),
+            }
+            self.lost_globals |= std::mem::take(&mut self.lost);
+        }
+    }
+
+    /// Reports what stands here, and skips to the next item.
+    fn no_item(&mut self) {
+        if self.respell(&OPENERS) {
+            return;
+        }
+        self.lost = true;
+        if self.unsupported().is_some() {
+            if self.skip_construct() {
+                return;
+            }
+        } else {
+            let mut error =
+                self.misfit("`PROGRAM`, `FUNCTION_BLOCK`, `FUNCTION`, `TYPE`, `VAR_GLOBAL` or `CONFIGURATION`");
+            let kind = self.kind();
+            if kind.opens_section() || kind.opens_statement() || self.is_used_as_name() {
+                error = error.help("variables and statements stand in a unit: `PROGRAM Main … END_PROGRAM`");
+            } else if kind == Kind::Less {
+                error = error.help("if this is XML, export the project as Structured Text");
+            }
+            self.report_unless_echo(error);
+        }
+        self.bump();
+        while self.kind() != Kind::End && !(OPENERS.contains(&self.kind()) && self.token().starts_line) {
+            self.bump();
+        }
+    }
+
+    fn type_declaration(&mut self) -> Parsed<TypeDeclaration> {
+        let first = self.at;
+        let name = self.declared_name("a type's name")?;
+        if self.kind() == Kind::Struct {
+            self.report(self.missing(":"));
+        } else if matches!(self.kind(), Kind::Assign | Kind::Equal) {
+            self.wrong_operator("a `:` stands between a type's name and what it is", ":");
+            self.bump();
+        } else if self.unsupported().is_some() {
+            self.skip_rest(first, &[Kind::Colon]);
+            self.eat(Kind::Colon);
+        } else {
+            self.expect(Kind::Colon)?;
+        }
+        let (ty, edge, initial) = self.typed(first);
+        self.refuse_edge(edge);
+        Ok(TypeDeclaration { name, ty, initial })
+    }
+
+    /// A unit with no name is parsed for its mistakes, and gives nothing.
+    fn unit(&mut self, kind: UnitKind, closer: Kind) -> Option<Item> {
+        let (first, opener) = (self.at, self.token());
+        self.bump();
+        if !self.token().starts_line && !self.kind().opens_section() && !self.kind().ends_unit() {
+            self.refuse_reserved_word();
+        }
+        let name = self.name(&format!("the name of the `{}`", opener.kind.spelling()));
+        let result = self.header_end(kind, first);
+        let mut sections = Vec::new();
+        loop {
+            while self.eat(Kind::Semicolon) {}
+            if !self.kind().opens_section() {
+                break;
+            }
+            sections.extend(self.section());
+        }
+        self.begin_body();
+        let body = self.statements();
+        sections.append(&mut self.body.late_sections);
+        let damaged = std::mem::take(&mut self.lost) || self.kind() == Kind::End;
+        self.close_item(opener, closer);
+        self.lost = name.is_err();
+        Some(Item::Unit(Unit { kind, name: name.ok()?, result, sections, body, damaged }))
+    }
+
+    /// What follows a unit's name: any result type.
+    fn header_end(&mut self, kind: UnitKind, first: usize) -> Option<Type> {
+        let (token, span) = (self.token(), self.span());
+        let error = Type { kind: TypeKind::Error, span };
+        if token.kind == Kind::Colon {
+            self.bump();
+            let ty = self.ty().map_err(|Reported| self.skip_rest(first, &[])).unwrap_or(error);
+            if kind != UnitKind::Function {
+                let error = Diagnostic::new(Code::Misplaced, self.since(span), "only a function has a result");
+                self.report(error.help("remove it, or declare a `VAR_OUTPUT`"));
+            }
+            return (kind == UnitKind::Function).then_some(ty);
+        }
+        let next = self.ahead(1);
+        let is_junk = match token.kind {
+            Kind::Name => !matches!(next.kind, Kind::Assign | Kind::Dot | Kind::OpenParen | Kind::OpenBracket),
+            kind => !kind.is_landmark() && kind != Kind::Semicolon && kind != Kind::Address,
+        };
+        if token.starts_line || !is_junk {
+            return None;
+        }
+        if self.unsupported().is_none() {
+            match (token.kind, kind) {
+                (Kind::OpenParen, _) => {
+                    self.unexpected_with("`VAR` or a statement", "declare inputs in a `VAR_INPUT` section")
+                }
+                (Kind::Name, UnitKind::Function) => self.report_unless_echo(self.missing(":")),
+                _ => self.unexpected_with("`VAR` or a statement", "a name holds only letters, digits and `_`"),
+            };
+        }
+        while !self.token().starts_line && !self.kind().is_landmark() {
+            self.bump();
+        }
+        (self.lost, self.lost_globals) = (true, true);
+        (kind == UnitKind::Function).then_some(error)
+    }
+
+    /// Takes the word that closes a unit or a configuration.
+    pub(super) fn close_item(&mut self, opener: Token, closer: Kind) {
+        let kind = self.kind();
+        if kind != closer && kind.ends_unit() && !kind.opens_item() && kind != Kind::End {
+            if !self.respell(&[closer]) {
+                self.wrong_closer(opener, closer);
+            }
+        } else if kind != closer {
+            self.report(self.unclosed_here(opener, closer));
+        }
+        self.eat(closer);
+    }
+}

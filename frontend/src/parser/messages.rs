@@ -1,0 +1,189 @@
+//! What the parser says when a token is not the one that it needs.
+//!
+//! Something missing at the end of a line is reported there, and not at the innocent token on the next line.
+
+use super::{ERROR_LIMIT, NESTING_LIMIT, Nesting, Parser, Reported};
+use crate::lexer::Kind;
+use crate::{Code, Diagnostic, Span};
+
+/// Words of the standard and of vendors that open something which cannot be compiled.
+const UNSUPPORTED: [&str; 17] = [
+    "ACTION",
+    "CLASS",
+    "EXTENDS",
+    "IMPLEMENTS",
+    "INITIAL_STEP",
+    "INTERFACE",
+    "METHOD",
+    "NAMESPACE",
+    "POINTER",
+    "PROPERTY",
+    "REFERENCE",
+    "REF_TO",
+    "STEP",
+    "TRANSITION",
+    "UNION",
+    "VAR_INST",
+    "VAR_STAT",
+];
+
+impl Parser<'_> {
+    /// Reports a mistake that is certain.
+    pub(super) fn report(&mut self, error: Diagnostic) -> Reported {
+        if self.cut_short && self.kind() == Kind::End {
+            return Reported;
+        }
+        if self.errors.len() >= ERROR_LIMIT {
+            let message =
+                format!("this file has more than {ERROR_LIMIT} syntax errors, so the rest of it was not read");
+            return self.give_up(Diagnostic::new(Code::TooManyErrors, error.span, message));
+        }
+        self.errors.push(error);
+        self.quiet_until = self.at + 2;
+        self.cut_short |= self.kind() == Kind::End;
+        Reported
+    }
+
+    /// Reports a mistake, unless it is so close to the last one that it may only follow from it.
+    pub(super) fn report_unless_echo(&mut self, error: Diagnostic) -> Reported {
+        if self.at < self.quiet_until { Reported } else { self.report(error) }
+    }
+
+    fn give_up(&mut self, error: Diagnostic) -> Reported {
+        self.errors.push(error);
+        self.at = self.tokens.len() - 1;
+        self.cut_short = true;
+        Reported
+    }
+
+    pub(super) fn too_deep(&mut self, what: Nesting) -> Reported {
+        let (what, help) = match what {
+            Nesting::Statements => ("statements", "use `ELSIF` or `CASE`, or move the inner part to a function"),
+            Nesting::Expressions => ("expressions", "compute the inner part first, in a variable of its own"),
+            Nesting::Types => ("types", "give an array several dimensions, as in `ARRAY[1..2, 1..3]`"),
+        };
+        let message = format!("{what} nest deeper here than the limit of {NESTING_LIMIT} levels");
+        self.give_up(Diagnostic::new(Code::NestingLimit, self.span(), message).help(help))
+    }
+
+    /// The current token is not `expected`.
+    pub(super) fn unexpected(&mut self, expected: &str) -> Reported {
+        let error = self.unexpected_error(expected);
+        self.report_unless_echo(error)
+    }
+
+    /// The same, with a way out for when the token is not a mistake of its own kind.
+    pub(super) fn unexpected_with(&mut self, expected: &str, help: impl Into<String>) -> Reported {
+        let mut error = self.unexpected_error(expected);
+        error.help.get_or_insert(help.into());
+        self.report_unless_echo(error)
+    }
+
+    pub(super) fn unexpected_error(&self, expected: &str) -> Diagnostic {
+        if self.kind().is_malformed() {
+            return self.malformed();
+        }
+        if self.kind() == Kind::End {
+            let message = format!("the file ends where {expected} should follow");
+            return Diagnostic::new(Code::MissingToken, self.gap(), message).help("check whether the file was cut off");
+        }
+        if self.token().starts_line && self.at > 0 {
+            let message = format!("expected {expected} after {}", self.quote(self.span_of(self.previous())));
+            return Diagnostic::new(Code::MissingToken, self.gap(), message).label(format!("{expected} is missing"));
+        }
+        self.misfit(expected)
+    }
+
+    /// Blames the current token itself, wherever it stands.
+    pub(super) fn misfit(&self, expected: &str) -> Diagnostic {
+        if self.kind().is_malformed() {
+            return self.malformed();
+        }
+        let found = self.quote(self.span());
+        let error = Diagnostic::new(Code::UnexpectedToken, self.span(), format!("expected {expected}, found {found}"));
+        match (self.kind(), self.ahead(1).kind) {
+            (Kind::Star, Kind::CloseParen | Kind::Slash) => {
+                error.help("no comment is open here, so remove this end of one")
+            }
+            (Kind::Hash, _) if self.token().starts_line => error.help("a comment starts with `//`"),
+            (Kind::Dot, Kind::Integer) => error.help("a real number starts with a digit, as in `0.5`"),
+            (kind, _) if kind.is_reserved() => error.label("this is a reserved word"),
+            _ => error,
+        }
+    }
+
+    /// `what` belongs after the last token taken.
+    pub(super) fn missing(&self, what: &str) -> Diagnostic {
+        let message = format!("`{what}` is missing after {}", self.quote(self.span_of(self.previous())));
+        Diagnostic::new(Code::MissingToken, self.gap(), message).label(format!("add `{what}` here"))
+    }
+
+    /// The current token stands where `right` was meant.
+    pub(super) fn wrong_operator(&mut self, message: impl Into<String>, right: &str) -> Reported {
+        self.report(Diagnostic::new(Code::WrongOperator, self.span(), message).help(format!("write `{right}`")))
+    }
+
+    /// Reports the current token if it opens something that cannot be compiled.
+    pub(super) fn unsupported(&mut self) -> Option<Reported> {
+        let word = UNSUPPORTED.iter().find(|word| self.at_word(word))?;
+        Some(self.report(Diagnostic::new(Code::Unsupported, self.span(), format!("`{word}` is not supported"))))
+    }
+
+    /// The empty place just after the last token taken.
+    pub(super) fn gap(&self) -> Span {
+        let span = self.span_of(self.previous());
+        Span { start: span.end, ..span }
+    }
+
+    /// Source text in backquotes, cut if it is long.
+    pub(super) fn quote(&self, span: Span) -> String {
+        let text = self.text(span);
+        let shown = &text[..text.floor_char_boundary(60)];
+        format!("`{shown}{}`", if shown.len() < text.len() { "…" } else { "" })
+    }
+
+    pub(super) fn malformed(&self) -> Diagnostic {
+        let span = self.span();
+        let first = self.text(span).chars().next().unwrap_or_default();
+        match self.kind() {
+            Kind::UnclosedText => Diagnostic::new(Code::UnclosedString, span, "this string is not closed on its line")
+                .help(format!("end it with `{first}`; within a string, write `${first}` for a quote and `$$` for `$`")),
+            Kind::TypographicText => {
+                Diagnostic::new(Code::TypographicQuote, span, format!("`{first}` is a typographic quote"))
+                    .help("use the plain `'` around a STRING, and the plain `\"` around a WSTRING")
+            }
+            _ => {
+                let code = format!("U+{:04X}", u32::from(first));
+                let shown = match first {
+                    _ if first.is_ascii_graphic() => format!("`{first}`"),
+                    _ if first.escape_debug().len() > 1 => format!("the invisible character {code}"),
+                    _ => format!("`{first}` ({code})"),
+                };
+                let help = plain_form(first).map_or("remove it".to_owned(), |plain| format!("write `{plain}`"));
+                Diagnostic::new(
+                    Code::StrayCharacter,
+                    span,
+                    format!("{shown} has no meaning outside strings and comments"),
+                )
+                .help(help)
+            }
+        }
+    }
+}
+
+/// What a word processor or an East Asian keyboard has replaced by `c`.
+fn plain_form(c: char) -> Option<String> {
+    let plain = match c {
+        '–' | '—' | '−' | '‐' | '‑' => "-",
+        '×' => "*",
+        '÷' => "/",
+        '≤' => "<=",
+        '≥' => ">=",
+        '≠' => "<>",
+        '…' => "..",
+        '`' => "'",
+        '！'..='～' => return char::from_u32(u32::from(c) - 0xFEE0).map(String::from),
+        _ => return None,
+    };
+    Some(plain.to_owned())
+}

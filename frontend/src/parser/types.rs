@@ -1,0 +1,193 @@
+//! Types and initial values.
+//!
+//! Three kinds of type start with a name and a `(`: `STRING(80)`, `INT(0..9)` and `INT (A, B)`. What stands in the
+//! brackets tells them apart, except that a lone name is a capacity only after the name of a string type.
+
+use super::{Nesting, Parsed, Parser};
+use crate::ast::{BinaryOp, Element, Expr, ExprKind, Initial, InitialKind, Operand, Type, TypeKind};
+use crate::lexer::Kind;
+use crate::names::Name;
+use crate::{Code, Diagnostic};
+
+impl Parser<'_> {
+    pub(super) fn ty(&mut self) -> Parsed<Type> {
+        let (span, next) = (self.span(), self.ahead(1));
+        if self.kind() == Kind::Name {
+            let opens_fields = next.kind == Kind::Name && self.ahead(2).kind == Kind::Colon;
+            if next.kind == Kind::OpenBracket && self.lies_ahead(Kind::Of) {
+                self.respell(&[Kind::Array]);
+            } else if opens_fields && self.respell(&[Kind::Struct]) {
+            } else if (next.kind == Kind::To || next.kind == Kind::Name && (opens_fields || !next.starts_line))
+                && self.at_type_constructor()
+                && let Some(reported) = self.unsupported()
+            {
+                self.skip_construct();
+                return Err(reported);
+            }
+        }
+        let kind = match self.kind() {
+            Kind::Array => self.nested(Nesting::Types, 1, Self::array)?,
+            Kind::Struct => self.nested(Nesting::Types, 1, |parser| Ok(parser.structure()))?,
+            Kind::OpenParen => self.enumeration(None)?,
+            // The line before broke off, and this is the next declaration.
+            Kind::Name if next.kind == Kind::Colon && self.token().starts_line => return Err(self.unexpected("a type")),
+            _ => self.named_type()?,
+        };
+        Ok(Type { kind, span: self.since(span) })
+    }
+
+    fn at_type_constructor(&self) -> bool {
+        ["POINTER", "REFERENCE", "REF_TO", "UNION"].iter().any(|word| self.at_word(word))
+    }
+
+    fn named_type(&mut self) -> Parsed<TypeKind> {
+        let is_string = self.at_word("STRING") || self.at_word("WSTRING");
+        let name = self.name("a type")?;
+        let open = self.token();
+        let lists_members = match self.ahead(2).kind {
+            Kind::Comma | Kind::Assign => true,
+            Kind::CloseParen => !is_string && self.ahead(1).kind == Kind::Name,
+            _ => false,
+        };
+        match open.kind {
+            Kind::OpenParen if lists_members => return self.enumeration(Some(name)),
+            Kind::OpenParen | Kind::OpenBracket => self.bump(),
+            _ => return Ok(TypeKind::Named(name)),
+        };
+        let first = self.expression()?;
+        let kind = match (self.kind(), open.kind) {
+            (Kind::DotDot, Kind::OpenParen) => TypeKind::Subrange(name, Box::new(self.range_from(first)?)),
+            (Kind::DotDot, _) => {
+                let help =
+                    format!("write `ARRAY[…] OF {0}` for an array, or `{0}(…)` for a subrange", self.text(name.span));
+                return Err(self.unexpected_with("`]`", help));
+            }
+            _ => TypeKind::Sized(name, Box::new(first)),
+        };
+        self.close_bracket(open, false).map(|()| kind)
+    }
+
+    fn enumeration(&mut self, mut base: Option<Name>) -> Parsed<TypeKind> {
+        let members = self.list(|parser| {
+            if parser.ahead(1).kind == Kind::CloseParen {
+                parser.refuse_reserved_word();
+            }
+            let name = parser.declared_name("a member's name")?;
+            Ok((name, if parser.eat_assign() { Some(parser.expression()?) } else { None }))
+        });
+        // Members are names of their own, which any unit may use.
+        self.lost_globals |= members.is_err();
+        let members = members?;
+        if base.is_none() && self.kind() == Kind::Name && !self.ahead(1).starts_line {
+            let ends_type = matches!(self.ahead(1).kind, Kind::Semicolon | Kind::Assign | Kind::EndType);
+            base = ends_type.then(|| self.take_name());
+        } else if base.is_none() && self.kind() == Kind::Name && !self.token().starts_line {
+            base = Some(self.take_name());
+        }
+        Ok(TypeKind::Enum { base, members })
+    }
+
+    fn array(&mut self) -> Parsed<TypeKind> {
+        const EXAMPLE: &str = "an array is written like `ARRAY[1..10] OF INT`";
+        let span = self.bump();
+        if self.kind() != Kind::OpenBracket {
+            return Err(self.unexpected_with("`[`", EXAMPLE));
+        }
+        let dimensions = self.list(|parser| {
+            if parser.eat(Kind::Star) {
+                return Ok(None);
+            }
+            let low = parser.expression()?;
+            if parser.kind() != Kind::DotDot {
+                return Err(parser.unexpected_with("`..` and the last index", EXAMPLE));
+            }
+            parser.range_from(low).map(Some)
+        })?;
+        let count = dimensions.len();
+        let bounds: Vec<_> = dimensions.into_iter().flatten().collect();
+        if !bounds.is_empty() && bounds.len() < count {
+            let message = "either every dimension of an array is `*`, or none is";
+            return Err(self.report(Diagnostic::new(Code::Misplaced, self.since(span), message)));
+        }
+        self.expect(Kind::Of)?;
+        let element = Box::new(self.ty()?);
+        Ok(if bounds.is_empty() {
+            TypeKind::OpenArray { dimensions: count as u32, element }
+        } else {
+            TypeKind::Array { bounds, element }
+        })
+    }
+
+    fn structure(&mut self) -> TypeKind {
+        let opener = self.token();
+        self.bump();
+        let outer = std::mem::take(&mut self.lost);
+        let fields = self.entries(opener, Kind::EndStruct, Self::declaration);
+        TypeKind::Struct { fields, damaged: std::mem::replace(&mut self.lost, outer) || self.kind() == Kind::End }
+    }
+
+    pub(super) fn initial(&mut self) -> Parsed<Initial> {
+        let span = self.span();
+        let kind = if self.kind() == Kind::OpenBracket {
+            InitialKind::Elements(self.nested(Nesting::Expressions, 1, |parser| parser.list(Self::element))?)
+        } else if self.opens_fields(0) {
+            InitialKind::Fields(self.nested(Nesting::Expressions, 1, |parser| parser.list(Self::field))?)
+        } else {
+            InitialKind::Value(self.expression()?)
+        };
+        Ok(Initial { kind, span: self.since(span) })
+    }
+
+    /// Whether `(name :=` stands at that distance.
+    fn opens_fields(&self, distance: usize) -> bool {
+        self.ahead(distance).kind == Kind::OpenParen && self.ahead(distance + 2).kind == Kind::Assign
+    }
+
+    fn field(&mut self) -> Parsed<(Name, Initial)> {
+        let name = self.name("a field's name")?;
+        if self.eat_assign() { Ok((name, self.initial()?)) } else { Err(self.unexpected("`:=`")) }
+    }
+
+    fn element(&mut self) -> Parsed<Element> {
+        let span = self.span();
+        let named_count = self.kind() == Kind::Name
+            && self.ahead(1).kind == Kind::OpenParen
+            && (self.ahead(2).kind == Kind::OpenBracket || self.opens_fields(2));
+        let count = if named_count {
+            self.path()?
+        } else {
+            match self.initial()? {
+                Initial { kind: InitialKind::Value(count), .. } if self.kind() == Kind::OpenParen => count,
+                value => return Ok(Element { repeat: None, value: Some(value), span: self.since(span) }),
+            }
+        };
+        let (inner_count, value) = self.nested(Nesting::Expressions, 1, Self::repeated)?;
+        let span = self.since(span);
+        // `2(3(x))` is `6(x)`.
+        let repeat = match inner_count {
+            Some(value) => {
+                let times = Operand { op: BinaryOp::Multiply, op_span: value.span, value };
+                Expr { kind: ExprKind::Binary(Box::new(count), vec![times]), span }
+            }
+            None => count,
+        };
+        Ok(Element { repeat: Some(repeat), value, span })
+    }
+
+    /// The brackets after a count: any further count, and the value.
+    fn repeated(&mut self) -> Parsed<(Option<Expr>, Option<Initial>)> {
+        if self.opens_fields(0) {
+            return Ok((None, Some(self.initial()?)));
+        }
+        let open = self.token();
+        self.bump();
+        if self.eat(Kind::CloseParen) {
+            return Ok((None, None));
+        }
+        let Element { repeat, value, .. } = self.element()?;
+        if self.kind() == Kind::Comma {
+            return Err(self.unexpected_with("`)`", "a count repeats one value; to repeat a row, write `2([1, 2])`"));
+        }
+        self.close_bracket(open, false).map(|()| (repeat, value))
+    }
+}
