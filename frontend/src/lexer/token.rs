@@ -181,6 +181,11 @@ impl Kind {
         matches!(self, If | Case | For | While | Repeat | Exit | Continue | Return)
     }
 
+    /// Whether a name that it follows can start a statement.
+    pub fn follows_variable(self) -> bool {
+        matches!(self, Self::Assign | Self::Dot | Self::OpenParen | Self::OpenBracket)
+    }
+
     /// Whether it ends the statements of an `IF`, a `CASE` or a loop.
     pub fn ends_statements(self) -> bool {
         use Kind::*;

@@ -65,6 +65,14 @@ impl Body {
         }
     }
 
+    /// Whether the words that are left call for one more of this one, which opens a block or is `ELSIF`.
+    pub fn may_lack(&self, word: Kind) -> bool {
+        match PAIRS.iter().position(|pair| pair.0 == word) {
+            Some(pair) => self.unclosed[pair] < 0,
+            None => self.open.last().is_some_and(|block| block.takes(word)),
+        }
+    }
+
     /// The word that closes the innermost block.
     pub fn closer(&self) -> Option<Kind> {
         self.open.last().map(|block| PAIRS[block.pair].1)
@@ -164,13 +172,12 @@ impl Parser<'_> {
         let mut help = format!("remove it, or add the `{}` that is missing", opener.spelling());
         if word != closer && self.body.unclosed[pair] < 0 {
             // The block's other words are still to come, and are part of the same mistake.
-            let opener = Token { kind: opener, ..self.token() };
+
             if self.body.overdue[pair] > 0 {
                 return;
             }
             self.body.overdue[pair] += 1;
-            help =
-                format!("add the `{}`, or remove a `{}` that ends it early", opener.kind.spelling(), closer.spelling());
+            help = format!("add the `{}`, or remove the `{}` that ends it early", opener.spelling(), closer.spelling());
         } else if word != closer && innermost.is_some_and(|block| block.in_last_part) {
             message = format!("`{}` cannot come after `ELSE`", word.spelling());
             help = "the `ELSE` part comes last, and there is only one".to_owned();
@@ -192,10 +199,10 @@ impl Parser<'_> {
         let Some(block) = self.body.open.pop() else { return };
         let (closer, token) = (PAIRS[block.pair].1, self.token());
         if self.eat(closer) {
-            let outdented = token.starts_line && token.indent < block.opener.indent;
+            let outdented = |word: Token| word.starts_line && word.indent < block.opener.indent;
             let next = if self.kind() == Kind::Semicolon { self.ahead(1) } else { self.token() };
-            if self.body.unclosed[block.pair] > 0 && (outdented || (block.after_else.is_some() && next.kind != closer))
-            {
+            let shares_closer = block.after_else.is_some() && (next.kind != closer || outdented(next));
+            if self.body.unclosed[block.pair] > 0 && (outdented(token) || shares_closer) {
                 self.body.suspects.push(Block { closer: Some(token), ..block });
             }
             return;

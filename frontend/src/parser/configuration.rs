@@ -8,6 +8,10 @@ use crate::lexer::Kind;
 use crate::names::nearest;
 use crate::{Code, Diagnostic};
 
+/// The reserved words that start or end a part of a configuration.
+const WORDS: [Kind; 6] =
+    [Kind::Program, Kind::VarGlobal, Kind::VarConfig, Kind::VarAccess, Kind::EndResource, Kind::EndConfiguration];
+
 const TASK_SETTINGS: [&str; 3] = ["SINGLE", "INTERVAL", "PRIORITY"];
 
 impl Parser<'_> {
@@ -15,7 +19,11 @@ impl Parser<'_> {
     pub(super) fn configuration(&mut self) -> Option<Configuration> {
         let opener = self.token();
         self.bump();
-        let name = self.name("the name of the `CONFIGURATION`");
+        let name = if self.at_word("RESOURCE") && self.token().starts_line && !self.ahead(1).starts_line {
+            Err(self.unexpected("a name"))
+        } else {
+            self.name("a name")
+        };
         let (mut resources, mut settings, mut access_paths) = (Vec::new(), Vec::new(), Vec::new());
         let mut own = Resource::default();
         loop {
@@ -28,7 +36,9 @@ impl Parser<'_> {
             } else if self.eat(Kind::VarAccess) {
                 access_paths.extend(self.entries(token, Kind::EndVar, Self::access_path));
             } else if token.kind == Kind::EndResource && self.ahead(1).kind != Kind::End {
-                self.report_unless_echo(self.misfit("`END_CONFIGURATION`").label("no `RESOURCE` is open"));
+                if !self.lost {
+                    self.report(self.misfit("`END_CONFIGURATION`").label("no `RESOURCE` is open"));
+                }
                 self.bump();
             } else {
                 break;
@@ -46,7 +56,7 @@ impl Parser<'_> {
 
     fn resource(&mut self) -> Resource {
         let span = self.bump();
-        let mut resource = Resource { name: self.name("the name of the `RESOURCE`").ok(), ..Resource::default() };
+        let mut resource = Resource { name: self.name("a name").ok(), ..Resource::default() };
         let processor = if self.eat_word("ON") {
             self.name("the name of a processor, such as `PLC`")
         } else {
@@ -87,30 +97,15 @@ impl Parser<'_> {
                 kind if kind.ends_unit() => return,
                 _ if self.at_word("RESOURCE") => return,
                 _ if self.at_word("TASK") => self.task().map(|task| resource.tasks.push(task)),
-                _ if self.respell(&[
-                    Kind::Program,
-                    Kind::VarGlobal,
-                    Kind::VarConfig,
-                    Kind::EndResource,
-                    Kind::EndConfiguration,
-                ]) =>
-                {
-                    continue;
-                }
+                _ if self.respell(&WORDS) => continue,
+                // After one part that makes no sense, what follows may be the rest of it.
+                _ if self.lost => Err(Reported),
                 _ => {
                     let mut error = self.misfit("`TASK`, `PROGRAM`, `RESOURCE` or `VAR_GLOBAL`");
                     if let Some(word) = nearest(self.text(self.span()), ["TASK", "RESOURCE"]) {
                         error = error.help(format!("write `{word}`"));
-                        self.report(error);
-                        if word == "RESOURCE" && resource.name.is_none() {
-                            self.resource();
-                            self.lost = true;
-                            continue;
-                        }
-                        Err(Reported)
-                    } else {
-                        Err(self.report_unless_echo(error))
                     }
+                    Err(self.report_unless_echo(error))
                 }
             };
             if parsed.is_err() {
@@ -122,7 +117,7 @@ impl Parser<'_> {
 
     fn task(&mut self) -> Parsed<Task> {
         self.bump();
-        let name = self.name("the name of the `TASK`")?;
+        let name = self.name("a name")?;
         if self.kind() != Kind::OpenParen {
             return Err(
                 self.unexpected_with("`(`", "a task is written like `TASK Fast(INTERVAL := T#10ms, PRIORITY := 1);`")

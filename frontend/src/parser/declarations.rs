@@ -58,13 +58,18 @@ impl Parser<'_> {
     }
 
     /// A section among statements. `false` if it is rather the next item, after a unit that was not closed.
-    pub(super) fn late_section(&mut self) -> bool {
+    ///
+    /// If it is not `after_statements`, it was cut off from the other sections by a mistake that has been reported.
+    pub(super) fn late_section(&mut self, after_statements: bool) -> bool {
         let next_item = self.tokens[self.at..].iter().map(|token| token.kind).filter(|kind| kind.ends_unit());
         if self.kind() == Kind::VarGlobal && next_item.take(1).all(|kind| kind.opens_item() || kind == Kind::End) {
             return false;
         }
-        let error = Diagnostic::new(Code::Misplaced, self.span(), "variables must be declared before the statements");
-        self.report_unless_echo(error.help("move this section above the first statement"));
+        if after_statements && self.body.late_sections.is_empty() {
+            let error =
+                Diagnostic::new(Code::Misplaced, self.span(), "variables must be declared before the statements");
+            self.report_unless_echo(error.help("move this section above the first statement"));
+        }
         let section = self.section();
         self.body.late_sections.extend(section);
         true
@@ -160,15 +165,18 @@ impl Parser<'_> {
             if self.eat(closer) {
                 return entries;
             }
-            let next = self.ahead(1).kind;
-            let is_statement = matches!(next, Kind::Assign | Kind::OpenParen | Kind::OpenBracket | Kind::Dot);
-            if (self.kind().is_landmark() && !(is_closed && self.kind().opens_statement()))
-                || (!is_closed && is_statement && !self.lies_ahead(Kind::Colon))
-                || (!is_closed && (self.at_word("RESOURCE") || self.at_word("TASK")) && next == Kind::Name)
-            {
-                let is_twin =
-                    matches!(self.kind(), Kind::EndVar | Kind::EndStruct) && !is_closed && closer != Kind::EndType;
-                if is_twin {
+            if self.lost && is_closed && self.eat(Kind::EndStruct) {
+                continue;
+            }
+            let (kind, next) = (self.kind(), self.ahead(1).kind);
+
+            let may_be_past_end = || {
+                kind.is_landmark()
+                    || (next.follows_variable() && !self.lies_ahead(Kind::Colon))
+                    || ((self.at_word("RESOURCE") || self.at_word("TASK")) && next == Kind::Name)
+            };
+            if kind.ends_unit() || kind.opens_section() || (!is_closed && may_be_past_end()) {
+                if matches!(kind, Kind::EndVar | Kind::EndStruct) && closer != Kind::EndType {
                     self.wrong_closer(opener, closer);
                     continue;
                 }

@@ -18,7 +18,7 @@ impl Parser<'_> {
                 Kind::Semicolon => _ = self.bump(),
                 Kind::Program => items.extend(self.unit(UnitKind::Program, Kind::EndProgram)),
                 Kind::FunctionBlock => items.extend(self.unit(UnitKind::Block, Kind::EndFunctionBlock)),
-                Kind::Function if self.ahead(2).kind == Kind::Name && self.respell(&[Kind::FunctionBlock]) => {}
+                Kind::Function if self.has_two_names() && self.respell(&[Kind::FunctionBlock]) => {}
                 Kind::Function => items.extend(self.unit(UnitKind::Function, Kind::EndFunction)),
                 Kind::Type => {
                     self.bump();
@@ -32,6 +32,11 @@ impl Parser<'_> {
             }
             self.lost_globals |= std::mem::take(&mut self.lost);
         }
+    }
+
+    /// Whether two words follow, of which the second starts no statement.
+    fn has_two_names(&self) -> bool {
+        self.ahead(2).kind == Kind::Name && !self.ahead(3).kind.follows_variable()
     }
 
     /// Reports what stands here, and skips to the next item.
@@ -77,6 +82,8 @@ impl Parser<'_> {
         }
         let (ty, edge, initial) = self.typed(first);
         self.refuse_edge(edge);
+        // It may have been a structure or an enumeration, whose parts now pass for types or are gone.
+        self.lost |= matches!(ty.kind, TypeKind::Error);
         Ok(TypeDeclaration { name, ty, initial })
     }
 
@@ -87,7 +94,7 @@ impl Parser<'_> {
         if !self.token().starts_line && !self.kind().opens_section() && !self.kind().ends_unit() {
             self.refuse_reserved_word();
         }
-        let name = self.name(&format!("the name of the `{}`", opener.kind.spelling()));
+        let name = self.name("a name");
         let result = self.header_end(kind, first);
         let mut sections = Vec::new();
         loop {
@@ -121,7 +128,7 @@ impl Parser<'_> {
         }
         let next = self.ahead(1);
         let is_junk = match token.kind {
-            Kind::Name => !matches!(next.kind, Kind::Assign | Kind::Dot | Kind::OpenParen | Kind::OpenBracket),
+            Kind::Name => !next.kind.follows_variable(),
             kind => !kind.is_landmark() && kind != Kind::Semicolon && kind != Kind::Address,
         };
         if token.starts_line || !is_junk {

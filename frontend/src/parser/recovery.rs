@@ -105,7 +105,8 @@ impl Parser<'_> {
         match (self.kind(), self.ahead(1).kind) {
             (Kind::Assign, _) => {}
             (Kind::Colon, Kind::Equal) | (Kind::Equal, Kind::Colon) => {
-                self.tokens[self.at + 1].start = self.bump().start;
+                let first = self.bump();
+                self.tokens[self.at].start = first.start;
                 self.wrong_operator(format!("{} should be `:=`", self.quote(self.span())), ":=");
             }
             (Kind::Equal, _) => _ = self.wrong_operator("`=` compares; it takes `:=` to give a value", ":="),
@@ -196,6 +197,9 @@ impl Parser<'_> {
     /// Skips the rest of the broken statement or declaration that starts at token `first`, or up to one of `stops`.
     pub(super) fn skip_rest(&mut self, first: usize, stops: &[Kind]) {
         let indent = self.tokens[first].indent;
+        let on_line = self.tokens[self.at..].iter().take(SIGHT).take_while(|token| !token.starts_line);
+        let stop = on_line.take_while(|token| !token.kind.is_landmark()).position(|token| stops.contains(&token.kind));
+        self.at += stop.unwrap_or(0);
         while self.kind() != Kind::End && !stops.contains(&self.kind()) {
             let (token, previous) = (self.token(), self.previous().kind);
             let after_line = previous == Kind::UnclosedText
@@ -214,7 +218,7 @@ impl Parser<'_> {
                 break;
             }
             self.bump();
-            if token.kind == Kind::Semicolon && !stops.iter().any(|&stop| self.kind() == stop) {
+            if token.kind == Kind::Semicolon && !stops.contains(&self.kind()) {
                 break;
             }
         }

@@ -5,7 +5,7 @@
 
 use super::{Nesting, Parsed, Parser, Reported};
 use crate::ast::{CaseArm, CaseLabel, Expr, ExprKind, For, Statement, StatementKind};
-use crate::lexer::Kind;
+use crate::lexer::{Kind, Token};
 use crate::{Code, Diagnostic};
 
 /// Words that can start a statement, with the word that must follow for a misspelling of one to be likely.
@@ -20,16 +20,17 @@ const HEADERS: [(Kind, Kind); 5] = [
 impl Parser<'_> {
     /// Up to the word that ends the innermost block or the unit, or the next label of a `CASE`.
     pub(super) fn statements(&mut self) -> Vec<Statement> {
-        let mut statements = Vec::new();
+        let mut statements: Vec<Statement> = Vec::new();
         loop {
             let (first, span) = (self.at, self.span());
             let kind = self.kind();
-            if kind.is_reserved() && self.ahead(1).kind == Kind::Assign {
+            let next = self.ahead(1);
+            if kind.is_reserved() && next.kind == Kind::Assign && !next.starts_line && !self.lies_ahead(Kind::Do) {
                 self.refuse_reserved_word();
                 // It may not be declared at all.
                 self.lost = true;
                 continue;
-            } else if kind == Kind::Semicolon {
+            } else if kind == Kind::Semicolon || (kind == Kind::EndVar && self.lost) {
                 self.bump();
                 continue;
             } else if kind.is_reserved() && self.is_used_as_name() && self.excuse_reserved_word() {
@@ -42,7 +43,8 @@ impl Parser<'_> {
                 }
                 continue;
             } else if kind.opens_section() {
-                if !self.late_section() {
+                let is_late = statements.iter().any(|earlier| !matches!(earlier.kind, StatementKind::Error));
+                if !self.late_section(is_late || self.body.closer().is_some()) {
                     return statements;
                 }
                 continue;
@@ -85,14 +87,14 @@ impl Parser<'_> {
 
     /// After the simple statement at token `first` failed, tries its first word as something other than a variable.
     fn reinterpret(&mut self, first: usize, errors: usize) -> bool {
-        if self.tokens[first].kind != Kind::Name || self.errors.last().is_some_and(ends_the_file) {
+        if self.tokens[first].kind.is_landmark() || self.errors.last().is_some_and(ends_the_file) {
             return false;
         }
         let failed_at = std::mem::replace(&mut self.at, first);
         let failures = self.errors.split_off(errors);
         let was_cut_short = self.cut_short;
         self.cut_short &= failures.is_empty();
-        if self.respell_statement() || self.stray_declarations() {
+        if self.respell_statement() || self.stray_declarations() || self.supply_opener() {
             return true;
         }
         if self.ahead(1).kind == Kind::Name && self.unsupported().is_some() {
@@ -119,12 +121,24 @@ impl Parser<'_> {
         }
         let closer = self.body.closer().filter(|_| stands_alone && self.at_word("END")).map(|closer| (closer, false));
         let Some((word, split)) = closer.or_else(|| self.misspelling(&words)) else { return false };
-        if split && HEADERS.iter().any(|header| header.0 == next.kind) || split && next.kind == Kind::Repeat {
+        if split && next.kind.opens_statement() {
             // The second half of `END IF` was counted as an opening word.
             self.body.count(word);
         }
         self.body.count(word);
         self.rewrite(word, split);
+        true
+    }
+
+    /// If this is a header that lacks its first word, says so and puts that in.
+    fn supply_opener(&mut self) -> bool {
+        let fits = |&(word, follower): &(Kind, Kind)| self.lies_ahead(follower) && self.body.may_lack(word);
+        let Some((kind, _)) = HEADERS.into_iter().find(fits) else { return false };
+        let error = Diagnostic::new(Code::MissingToken, self.span(), format!("`{}` is missing", kind.spelling()));
+        self.report(error.label(format!("this should start with `{}`", kind.spelling())));
+        self.quiet_until += 2;
+        self.tokens.insert(self.at, Token { kind, ..self.token() });
+        self.body.count(kind);
         true
     }
 

@@ -30,7 +30,9 @@ impl Parser<'_> {
             Kind::Struct => self.nested(Nesting::Types, 1, |parser| Ok(parser.structure()))?,
             Kind::OpenParen => self.enumeration(None)?,
             // The line before broke off, and this is the next declaration.
-            Kind::Name if next.kind == Kind::Colon && self.token().starts_line => return Err(self.unexpected("a type")),
+            Kind::Name if matches!(next.kind, Kind::Colon | Kind::Comma) && self.token().starts_line => {
+                return Err(self.unexpected("a type"));
+            }
             _ => self.named_type()?,
         };
         Ok(Type { kind, span: self.since(span) })
@@ -78,10 +80,8 @@ impl Parser<'_> {
         // Members are names of their own, which any unit may use.
         self.lost_globals |= members.is_err();
         let members = members?;
-        if base.is_none() && self.kind() == Kind::Name && !self.ahead(1).starts_line {
-            let ends_type = matches!(self.ahead(1).kind, Kind::Semicolon | Kind::Assign | Kind::EndType);
-            base = ends_type.then(|| self.take_name());
-        } else if base.is_none() && self.kind() == Kind::Name && !self.token().starts_line {
+        let ends_type = matches!(self.ahead(1).kind, Kind::Semicolon | Kind::Assign | Kind::EndType);
+        if base.is_none() && self.kind() == Kind::Name && (ends_type || !self.token().starts_line) {
             base = Some(self.take_name());
         }
         Ok(TypeKind::Enum { base, members })
