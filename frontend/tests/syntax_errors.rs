@@ -24,6 +24,9 @@ fn snapshot(name: &str, before: &str, after: &str, samples: &[&str]) {
     for sample in samples {
         let (sources, diagnostics) = diagnose(format!("{before}{sample}{after}").as_bytes());
         let rendered: Vec<_> = diagnostics.iter().map(|diagnostic| diagnostic.render(&sources, false)).collect();
+        // The same mistake as the one too many, which stops the parser in the middle of its repair.
+        let flooded = codes(format!("{}{before}{sample}{after}", "TYPE A : ; END_TYPE\n".repeat(100)).as_bytes());
+        assert!(flooded.len() <= 101, "{sample}");
         let out = if rendered.len() == 1 { &mut all } else { &mut miscounted };
         writeln!(out, "── {sample:?}\n{}\n", rendered.join("\n")).unwrap();
     }

@@ -35,12 +35,22 @@ pub fn lex(text: &str, file: FileId, names: &mut Names) -> (Vec<Token>, Option<D
             kind = Kind::WORDS.get(symbol.0 as usize).copied().unwrap_or(kind);
         }
         let Lexer { starts_line, read_only, indent, .. } = lexer;
-        tokens.push(Token { kind, starts_line, read_only, indent, symbol, start: start as u32, end: lexer.at as u32 });
+        let (start, end) = (start as u32, lexer.at as u32);
+        tokens.push(Token { kind, starts_line, read_only, repaired: false, indent, symbol, start, end });
         (lexer.starts_line, lexer.read_only) = (false, false);
     };
     let end = tokens.last().map_or(0, |last| last.end);
     let (kind, symbol) = (Kind::End, Symbol(0));
-    tokens.push(Token { kind, starts_line: true, read_only: false, indent: 0, symbol, start: end, end });
+    tokens.push(Token {
+        kind,
+        starts_line: true,
+        read_only: false,
+        repaired: false,
+        indent: 0,
+        symbol,
+        start: end,
+        end,
+    });
     (tokens, unclosed)
 }
 

@@ -11,6 +11,8 @@ pub struct Token {
     pub starts_line: bool,
     /// Whether `{attribute 'read_only'}` stands before it.
     pub read_only: bool,
+    /// Whether the parser has changed its kind. It gets no second guess, so guesses cannot go round in a circle.
+    pub repaired: bool,
     /// The indentation of its line. It never changes a program's meaning, only whom an error blames.
     pub indent: u8,
     /// For a name or a reserved word.

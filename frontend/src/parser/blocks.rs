@@ -191,7 +191,7 @@ impl Parser<'_> {
         let message = format!("`{}` cannot close this `{open}`", self.kind().spelling());
         let error = Diagnostic::new(Code::UnmatchedCloser, self.span(), message);
         self.report(error.related(self.span_of(opener), "it opens here").help(format!("write `{close}`")));
-        self.tokens[self.at].kind = closer;
+        self.treat_as(closer);
     }
 
     /// Takes the word that closes the innermost block.

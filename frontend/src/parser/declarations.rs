@@ -61,11 +61,15 @@ impl Parser<'_> {
     ///
     /// If it is not `after_statements`, it was cut off from the other sections by a mistake that has been reported.
     pub(super) fn late_section(&mut self, after_statements: bool) -> bool {
-        let next_item = self.tokens[self.at..].iter().map(|token| token.kind).filter(|kind| kind.ends_unit());
-        if self.kind() == Kind::VarGlobal && next_item.take(1).all(|kind| kind.opens_item() || kind == Kind::End) {
+        let is_first = self.body.late_sections.is_empty();
+        let unit_is_closed = || {
+            let end = self.tokens[self.at..].iter().map(|token| token.kind).find(|kind| kind.ends_unit());
+            end.is_some_and(|kind| !kind.opens_item() && kind != Kind::End)
+        };
+        if is_first && self.kind() == Kind::VarGlobal && !unit_is_closed() {
             return false;
         }
-        if after_statements && self.body.late_sections.is_empty() {
+        if after_statements && is_first {
             let error =
                 Diagnostic::new(Code::Misplaced, self.span(), "variables must be declared before the statements");
             self.report_unless_echo(error.help("move this section above the first statement"));

@@ -39,6 +39,9 @@ impl Parser<'_> {
         let (first, second) = (self.token(), self.ahead(1));
         let written = self.text(self.span());
         let spelt = |text: &str| words.iter().copied().find(|word| word.spelling().eq_ignore_ascii_case(text));
+        if first.repaired {
+            return None;
+        }
         if is_word(first)
             && is_word(second)
             && !second.starts_line
@@ -59,12 +62,19 @@ impl Parser<'_> {
         self.misspelling(words).map(|(word, split)| self.rewrite(word, split)).is_some()
     }
 
+    /// Changes the current token's kind. The end of the file stays, since a report may have moved there by giving up.
+    pub(super) fn treat_as(&mut self, kind: Kind) {
+        if self.kind() != Kind::End {
+            self.tokens[self.at] = Token { kind, repaired: true, ..self.token() };
+        }
+    }
+
     pub(super) fn rewrite(&mut self, word: Kind, split: bool) {
         if split {
             self.tokens[self.at + 1] = Token { end: self.ahead(1).end, ..self.token() };
             self.at += 1;
         }
-        self.tokens[self.at].kind = word;
+        self.treat_as(word);
         let message = format!("{} should be `{}`", self.quote(self.span()), word.spelling());
         let help = format!("write `{}`", word.spelling());
         self.report(Diagnostic::new(Code::MisspeltKeyword, self.span(), message).help(help));
@@ -88,14 +98,14 @@ impl Parser<'_> {
             self.report(error.label("it cannot be a name").help(format!("choose another name, such as `my_{word}`")));
             self.used_as_names.push(kind);
         }
-        self.tokens[self.at].kind = Kind::Name;
+        self.treat_as(Kind::Name);
     }
 
     /// Turns a reserved word into a name if it was declared as one.
     pub(super) fn excuse_reserved_word(&mut self) -> bool {
         let excused = self.used_as_names.contains(&self.kind());
         if excused {
-            self.tokens[self.at].kind = Kind::Name;
+            self.treat_as(Kind::Name);
         }
         excused
     }

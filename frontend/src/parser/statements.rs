@@ -133,11 +133,12 @@ impl Parser<'_> {
     /// If this is a header that lacks its first word, says so and puts that in.
     fn supply_opener(&mut self) -> bool {
         let fits = |&(word, follower): &(Kind, Kind)| self.lies_ahead(follower) && self.body.may_lack(word);
-        let Some((kind, _)) = HEADERS.into_iter().find(fits) else { return false };
+        let Some((kind, _)) = HEADERS.into_iter().find(fits).filter(|_| !self.token().repaired) else { return false };
         let error = Diagnostic::new(Code::MissingToken, self.span(), format!("`{}` is missing", kind.spelling()));
+        self.tokens.insert(self.at, Token { kind, repaired: true, ..self.token() });
         self.report(error.label(format!("this should start with `{}`", kind.spelling())));
         self.quiet_until += 2;
-        self.tokens.insert(self.at, Token { kind, ..self.token() });
+
         self.body.count(kind);
         true
     }
