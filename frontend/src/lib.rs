@@ -4,6 +4,7 @@
 
 mod address;
 pub mod ast;
+mod check;
 mod diagnostic;
 mod dialect;
 mod lexer;
@@ -15,6 +16,7 @@ mod span;
 mod string_literal;
 
 pub use address::parse_address;
+pub use check::{Checked, check};
 pub use diagnostic::{Code, Diagnostic, Severity, render_excerpt};
 pub use dialect::Dialect;
 pub use parser::{NESTING_LIMIT, parse};

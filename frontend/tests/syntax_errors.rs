@@ -120,7 +120,6 @@ fn statements() {
             "a := b[1);",
             "a(1) := 2;",
             "a := [1, 2];",
-            "a := F(1).x;",
             "a := b + TYPE;",
             "timer;",
             "timer(IN := a\n      PT := t);",

@@ -85,7 +85,7 @@ pub enum ExprKind {
     Address(Address),
     /// `Light#GREEN`: the type, then the member.
     Member(Box<(Name, Name)>),
-    /// A name or an address, then at least one step.
+    /// A name, an address or a call, then at least one step.
     Path(Box<Expr>, Vec<Step>),
     Call(Box<Call>),
     Parenthesised(Box<Expr>),

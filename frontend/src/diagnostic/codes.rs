@@ -54,7 +54,47 @@ codes! {
     Repeated = "E0108",
     Unsupported = "E0109",
 
-    // Names, types and meaning.
+    // Types and values.
+    TypeMismatch = "E0201",
+    WrongOperand = "E0202",
+    OutOfRange = "E0203",
+    NotConstant = "E0204",
+    BadIndex = "E0205",
+    IndexOutOfRange = "E0206",
+    DivisionByZero = "W0201",
+    TextCut = "W0202",
+
+    // Names and declarations.
+    UnknownName = "E0301",
+    UnknownType = "E0302",
+    UnknownMember = "E0303",
+    DuplicateName = "E0304",
+    AmbiguousName = "E0305",
+    Cycle = "E0306",
+    BadType = "E0307",
+    BadBounds = "E0308",
+    BadInitial = "E0309",
+    BadDeclaration = "E0310",
+
+    // Statements and calls.
+    NotAVariable = "E0401",
+    ReadOnly = "E0402",
+    OutsideLoop = "E0403",
+    OverlappingLabels = "E0404",
+    NotCallable = "E0405",
+    BadArgument = "E0406",
+    MissingArgument = "E0407",
+    NoResult = "E0408",
+    Recursion = "E0409",
+    LoopVariableWritten = "W0401",
+    ZeroStep = "W0402",
+
+    // The process image and the configuration.
+    BadLocation = "E0501",
+    Unlocated = "E0502",
+    BadConfiguration = "E0503",
+    InputWritten = "W0501",
+    SharedWrite = "W0502",
 }
 
 impl std::fmt::Display for Code {

@@ -184,11 +184,7 @@ impl Parser<'_> {
         }
         let first = path.span;
         let call = self.call(path)?;
-        if matches!(self.kind(), Kind::Dot | Kind::OpenBracket) {
-            let error = Diagnostic::new(Code::Misplaced, self.span(), "a part of a call's result cannot be taken");
-            return Err(self.report(error.help("assign the result to a variable first")));
-        }
-        Ok(Expr { kind: ExprKind::Call(call), span: self.since(first) })
+        self.steps_after(Expr { kind: ExprKind::Call(call), span: self.since(first) })
     }
 
     /// A name or an address, with any steps after it. The current token is an address or a word.
@@ -198,7 +194,11 @@ impl Parser<'_> {
             Kind::Address => ExprKind::Address(self.address(false)),
             _ => ExprKind::Name(self.take_name()),
         };
-        let root = Expr { kind, span };
+        self.steps_after(Expr { kind, span })
+    }
+
+    fn steps_after(&mut self, root: Expr) -> Parsed<Expr> {
+        let span = root.span;
         if !matches!(self.kind(), Kind::Dot | Kind::OpenBracket) {
             return Ok(root);
         }

@@ -1,0 +1,278 @@
+//! Calls: what is called, and how `EN` and `ENO` wrap any call.
+
+use super::Checker;
+use super::coerce::Slot;
+use super::name::Named;
+use super::place::Reference;
+use super::standard;
+use super::types::BOOL;
+use super::value::{Value, after, assign, read, start, truth};
+use crate::ast::{self, ArgumentKind, ExprKind};
+use crate::names::Name;
+use crate::program::{Access, Expr, Head, Place, Root, Section, Statement, StatementKind, TypeId, UnitId, UnitKind};
+use crate::{Code, Diagnostic, Span};
+
+/// A checked call, yet to be placed in a statement or an expression.
+pub struct Called {
+    pub outcome: Outcome,
+    /// Where the call has an `EN`.
+    pub gate: Option<Box<Gate>>,
+}
+
+pub enum Outcome {
+    Value(Value),
+    Statements(Vec<Statement>),
+}
+
+pub struct Gate {
+    pub enable: Expr,
+    /// What runs in place of the call.
+    pub skipped: Vec<Statement>,
+}
+
+/// The arguments of a call, without an `EN` and `ENO` that its unit does not declare.
+pub struct Arguments<'c> {
+    pub list: Vec<&'c ast::Argument>,
+    pub enable: Option<Expr>,
+    pub eno: Option<(Box<Reference>, bool)>,
+    /// Where the callee is written.
+    pub callee: Span,
+    pub span: Span,
+    /// Arguments may have been lost to a syntax error.
+    pub damaged: bool,
+}
+
+enum Callee {
+    Function(UnitId),
+    Instance(UnitId, Place),
+    Standard(standard::Function),
+}
+
+impl Checker<'_> {
+    pub(super) fn call(&mut self, call: &ast::Call, span: Span, want: Option<TypeId>) -> Option<Called> {
+        let Some(callee) = self.callee(&call.callee) else {
+            self.check_loose(&call.arguments);
+            return None;
+        };
+        let unit = match callee {
+            Callee::Function(unit) | Callee::Instance(unit, _) => Some(unit),
+            Callee::Standard(_) => None,
+        };
+        if unit.is_some() && self.body.is_none() {
+            let message = format!("`{}` cannot be called in a declaration", self.quote(call.callee.span));
+            return self
+                .fail(Diagnostic::new(Code::NotConstant, span, message).help("assign the value in the body instead"));
+        }
+        let (mut arguments, sound) = self.split_arguments(call, span, unit);
+        let mut skipped = Vec::new();
+        if let Some((target, negated)) = arguments.eno.as_ref().filter(|_| arguments.enable.is_some()) {
+            skipped.extend(self.assign_value((**target).clone(), truth(*negated, span).into(), span));
+        }
+        let enable = arguments.enable.take();
+        let outcome = match callee {
+            Callee::Standard(function) => self.call_standard(function, arguments, want)?,
+            Callee::Function(unit) => self.call_unit(unit, None, arguments)?,
+            Callee::Instance(unit, instance) => {
+                if enable.is_some() {
+                    skipped.insert(0, self.clear_eno(unit, instance.clone()));
+                }
+                self.call_unit(unit, Some(instance), arguments)?
+            }
+        };
+        sound.then(|| Called { outcome, gate: enable.map(|enable| Box::new(Gate { enable, skipped })) })
+    }
+
+    /// Finds the mistakes in arguments that have no parameter to go to.
+    pub(super) fn check_loose<'c>(&mut self, arguments: impl IntoIterator<Item = &'c ast::Argument>) {
+        for argument in arguments {
+            if !self.is_member_name(&argument.value) {
+                self.value(&argument.value, None);
+            }
+        }
+    }
+
+    fn clear_eno(&mut self, unit: UnitId, mut instance: Place) -> Statement {
+        let declared = self.scope(unit).bindings.get(&self.eno).and_then(|binding| binding.root);
+        let eno = match declared {
+            Some(Root::Local(eno))
+                if self.variable_of(unit, eno).ty == BOOL && self.variable_of(unit, eno).section == Section::Output =>
+            {
+                eno
+            }
+            _ => self.implicit_eno(unit),
+        };
+        instance.path.push(Access::Field(eno));
+        let span = instance.span;
+        assign(Place { ty: BOOL, ..instance }, truth(false, span))
+    }
+
+    /// Also says whether `EN` and `ENO` are free of mistakes.
+    fn split_arguments<'c>(&mut self, call: &'c ast::Call, span: Span, unit: Option<UnitId>) -> (Arguments<'c>, bool) {
+        let list = Vec::with_capacity(call.arguments.len());
+        let mut split =
+            Arguments { list, enable: None, eno: None, callee: call.callee.span, span, damaged: call.damaged };
+        let mut sound = true;
+        for argument in &call.arguments {
+            let declares = |name: Name| unit.is_some_and(|unit| self.parameter(unit, name).is_some());
+            match argument.kind {
+                ArgumentKind::Input(name) if name.symbol == self.en && !declares(name) => {
+                    sound &= split.enable.is_none() || self.fail_repeated::<()>(argument.span, "EN").is_some();
+                    split.enable = self.value_as(&argument.value, BOOL, Slot::Role("`EN`"));
+                    sound &= split.enable.is_some();
+                }
+                ArgumentKind::Output { name, negated } if name.symbol == self.eno => {
+                    sound &= split.eno.is_none() || self.fail_repeated::<()>(argument.span, "ENO").is_some();
+                    split.eno = self.target(&argument.value).map(|target| (target, negated));
+                    sound &= split.eno.is_some();
+                }
+                _ => split.list.push(argument),
+            }
+        }
+        (split, sound)
+    }
+
+    pub(super) fn fail_repeated<T>(&mut self, span: Span, parameter: &str) -> Option<T> {
+        self.fail(
+            Diagnostic::new(Code::BadArgument, span, format!("`{parameter}` is given twice"))
+                .help("remove one of the two"),
+        )
+    }
+
+    /// An instance wins over a function of its name, and a function over any other variable.
+    fn callee(&mut self, written: &ast::Expr) -> Option<Callee> {
+        if let ExprKind::Name(name) = written.kind {
+            let variable = match self.binding(name) {
+                Some(binding) if self.body.is_some() => Some(self.need(binding.declaration, name.span)?),
+                _ => None,
+            };
+            if variable.and_then(|ty| self.types.instance_of(ty)).is_none() {
+                let definition = self
+                    .definition(name, |found| found.unit.is_some_and(|unit| self.unit(unit).kind != UnitKind::Block));
+                match definition.and_then(|found| Some((found, found.unit?))) {
+                    Some((_, unit)) if self.is_function(unit) => return Some(Callee::Function(unit)),
+                    Some((program, unit)) => {
+                        return Some(Callee::Instance(unit, self.program_instance(program, name)?));
+                    }
+                    None => {}
+                }
+                if let Some(function) = self.standard_function(name) {
+                    return Some(Callee::Standard(function));
+                } else if self.binding(name).is_none() {
+                    return self.fail_unknown_function(name);
+                }
+            }
+        }
+        let value = match self.named(written, None)? {
+            Named::Variable(reference) => match self.types.instance_of(reference.ty()) {
+                Some(unit) => return self.check_write(&reference).map(|()| Callee::Instance(unit, reference.place)),
+                None => self.load(*reference).into(),
+            },
+            Named::Value(value) => value,
+        };
+        let name = self.quote(written.span);
+        let refusal = Diagnostic::new(
+            Code::NotCallable,
+            written.span,
+            format!("`{name}` is {}, which cannot be called", self.a_value(&value)),
+        );
+        let is_array = value.nominal().and_then(|ty| self.types.array(ty)).is_some();
+        self.fail(if is_array {
+            refusal.help(format!("an index goes in square brackets, as in `{name}[i]`"))
+        } else {
+            refusal
+        })
+    }
+
+    fn fail_unknown_function<T>(&mut self, name: Name) -> Option<T> {
+        if self.names_may_be_lost() {
+            return None;
+        }
+        let spelling = self.spelling(name);
+        let is_elementary = self.types.elementary(self.capitals(name)).is_some();
+        let help = match self.definition(name, |_| true) {
+            Some(found) if found.unit.is_some() => {
+                format!("declare an instance, as in `x : {spelling};`, and call `x(…)`")
+            }
+            Some(_) => "only functions, instances and programs can be called".to_owned(),
+            None if is_elementary => format!("to convert a value, call `TO_{}`", self.capitals(name)),
+            None => {
+                let unknown = Diagnostic::new(
+                    Code::UnknownName,
+                    name.span,
+                    format!("there is no function or instance named `{spelling}`"),
+                );
+                if let Some(near) = self.may_suggest().then(|| standard::nearest_conversion(spelling)).flatten() {
+                    self.suggestions += 1;
+                    return self.fail(unknown.label("not declared").help(format!("did you mean `{near}`?")));
+                }
+                return self.fail_with_nearest(
+                    unknown.label("not declared"),
+                    name,
+                    Self::callable_names,
+                    "declare it, or add the file that does",
+                );
+            }
+        };
+        self.fail(
+            Diagnostic::new(Code::NotCallable, name.span, format!("`{spelling}` is a type, which cannot be called"))
+                .help(help),
+        )
+    }
+
+    fn callable_names(&self) -> Vec<&str> {
+        let variables = self.unit.into_iter().flat_map(|unit| &self.unit(unit).variables).chain(&self.globals);
+        let instances =
+            variables.filter(|variable| self.types.instance_of(variable.ty).is_some()).map(|variable| &*variable.name);
+        let functions =
+            self.units.iter().filter(|unit| matches!(unit.kind, UnitKind::Function { .. })).map(|unit| &*unit.name);
+        instances.chain(functions).chain(standard::names()).collect()
+    }
+
+    pub(super) fn check_has_result(&mut self, called: &Called, call: &ast::Call) -> Option<()> {
+        if let Outcome::Value(_) = called.outcome {
+            return Some(());
+        }
+        let message = format!("a call of `{}` has no result", self.quote(call.callee.span));
+        let help = "call it as a statement of its own, and then read its outputs";
+        self.fail(Diagnostic::new(Code::NoResult, call.callee.span, message).help(help))
+    }
+
+    /// Within an expression, a call that `EN` skips gives its type's default.
+    pub(super) fn result_of(&mut self, called: Called, call: &ast::Call, want: Option<TypeId>) -> Option<Value> {
+        self.check_has_result(&called, call)?;
+        let Outcome::Value(value) = called.outcome else { return None };
+        let Some(gate) = called.gate else { return Some(value) };
+        let mut result = self.definite(value, want)?;
+        let (ty, span) = (result.expr.ty(), result.expr.span);
+        let choices = vec![after(gate.skipped, read(self.hidden(ty, Section::Temp, span))), result.expr];
+        result.expr = start(Head::Choose { selector: Box::new(gate.enable), choices }, ty, span);
+        Some(Value::Typed(result))
+    }
+
+    /// Makes the call a statement, which stores its result in `target` or drops it.
+    pub(super) fn run_call(
+        &mut self,
+        called: Called,
+        target: Option<Box<Reference>>,
+        span: Span,
+        statements: &mut Vec<Statement>,
+    ) -> Option<()> {
+        let already = statements.len();
+        match (called.outcome, target) {
+            (Outcome::Statements(call), _) => statements.extend(call),
+            (Outcome::Value(value), Some(target)) => statements.push(self.assign_value(*target, value, span)?),
+            (Outcome::Value(value), None) => {
+                statements.push(Statement {
+                    kind: StatementKind::Evaluate(Box::new(self.definite(value, None)?.expr)),
+                    span,
+                });
+            }
+        }
+        if let Some(gate) = called.gate {
+            let kind =
+                StatementKind::If { arms: vec![(gate.enable, statements.split_off(already))], otherwise: gate.skipped };
+            statements.push(Statement { kind, span });
+        }
+        Some(())
+    }
+}

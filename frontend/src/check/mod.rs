@@ -1,0 +1,125 @@
+//! The syntax tree to a checked program: names, types, constants, and the rules of the language.
+//!
+//! Names are collected first, then declarations are resolved in the order in which they need each other, then bodies
+//! and the configuration are checked. A function here that gives `None` has reported why, or met something that was
+//! reported before: its caller checks whatever else is independent and says no more. So one mistake gives one message.
+
+mod arguments;
+mod call;
+mod call_graph;
+mod coerce;
+mod configuration;
+mod declare_type;
+mod declare_variable;
+mod defaults;
+mod expression;
+mod fold;
+mod initial;
+mod literal;
+mod name;
+mod operator;
+mod order;
+mod place;
+mod report;
+mod scope;
+mod settings;
+mod standard;
+mod statement;
+mod time;
+mod types;
+mod untyped;
+mod value;
+mod writes;
+
+use plcjit_runtime::blocks;
+use rustc_hash::FxHashMap;
+
+use crate::names::{Names, Symbol};
+use crate::program::{Program, TypeId, Unit, UnitId, Variable};
+use crate::{Diagnostic, Dialect, FileId, Sources, Span, parse};
+
+/// What [`check`] found.
+#[derive(Debug)]
+pub struct Checked {
+    /// `None` after any error.
+    pub program: Option<Program>,
+    /// In source order.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Parses and checks all the files as one program. The source of the standard blocks is added to `sources`.
+pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
+    let standard_file = sources.add("<standard blocks>", blocks::source().as_bytes(), dialect);
+    let mut names = Names::default();
+    let mut diagnostics = Vec::new();
+    let files: Vec<_> =
+        sources.files().map(|file| parse(sources, file, dialect, &mut names, &mut diagnostics)).collect();
+    let (en, eno) = (names.intern("EN"), names.intern("ENO"));
+
+    let mut checker = Checker {
+        sources,
+        names: &names,
+        dialect,
+        standard_file,
+        en,
+        eno,
+        diagnostics,
+        suggestions: 0,
+        types: types::Types::new(dialect),
+        units: Vec::new(),
+        globals: Vec::new(),
+        scopes: Vec::new(),
+        top: scope::TopScope::default(),
+        order: order::Order::default(),
+        enumerations: FxHashMap::default(),
+        members_so_far: FxHashMap::default(),
+        unit: None,
+        body: None,
+    };
+    checker.collect(&files);
+    checker.resolve_declarations();
+    for unit in 0..checker.scopes.len() {
+        checker.check_body(UnitId(unit as u32));
+    }
+    let tasks = checker.tasks();
+    let settings = checker.settings();
+    checker.set_implicit_enos();
+    checker.check_calls();
+    checker.warn_of_shared_writes(&tasks);
+
+    let Checker { mut diagnostics, types, units, globals, .. } = checker;
+    diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
+    // `a, b : INT := c;` is checked once for each name.
+    diagnostics.dedup_by(|a, b| a.span == b.span && a.code == b.code);
+    let sound = !diagnostics.iter().any(Diagnostic::is_error);
+    Checked { program: sound.then(|| Program { types: types.finish(), units, globals, tasks, settings }), diagnostics }
+}
+
+struct Checker<'a> {
+    sources: &'a Sources,
+    names: &'a Names,
+    dialect: &'a Dialect,
+    standard_file: FileId,
+    en: Symbol,
+    eno: Symbol,
+    diagnostics: Vec<Diagnostic>,
+    /// How many searches for a near name have been made.
+    suggestions: u32,
+
+    types: types::Types,
+    units: Vec<Unit>,
+    globals: Vec<Variable>,
+    /// One for each of `units`.
+    scopes: Vec<scope::UnitScope<'a>>,
+    top: scope::TopScope<'a>,
+    order: order::Order<'a>,
+    /// The type of the enumeration that is written at each place.
+    enumerations: FxHashMap<Span, TypeId>,
+    /// The earlier members of the enumeration that is being declared.
+    members_so_far: FxHashMap<Symbol, i128>,
+
+    /// The unit whose names are in scope.
+    unit: Option<UnitId>,
+    /// Set while code is checked. Without it, an expression is part of a declaration and must be constant.
+    body: Option<statement::Body>,
+}

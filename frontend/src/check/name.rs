@@ -1,0 +1,211 @@
+//! What a name in an expression stands for: a variable, a member of an enumeration, or a program.
+//!
+//! Case does not matter, so `running : BOOL` and the member `RUNNING` often meet. The variable wins, unless the place
+//! calls for that enumeration and the variable is of another type.
+
+use super::Checker;
+use super::place::Reference;
+use super::report::listed;
+use super::scope::Binding;
+use super::types::{self, BOOL, Class, POISON};
+use super::value::{Value, number, truth, whole_place};
+use crate::ast::{self, AddressKind, ExprKind, StepKind};
+use crate::names::Name;
+use crate::program::{At, Root, Section, TypeId, TypeKind};
+use crate::{Code, Diagnostic, Span};
+
+pub enum Named {
+    Variable(Box<Reference>),
+    Value(Value),
+}
+
+impl Checker<'_> {
+    /// A variable or a part of one, where the expression names one. Otherwise its value.
+    pub(super) fn named(&mut self, expr: &ast::Expr, want: Option<TypeId>) -> Option<Named> {
+        match &expr.kind {
+            ExprKind::Name(name) => self.name(*name, want),
+            ExprKind::Address(address) => {
+                let AddressKind::Fixed(location, scalar) = address.kind else { return None };
+                let mut reference =
+                    Reference::new(whole_place(Root::Direct(location), types::scalar(scalar), expr.span));
+                reference.at = Some(At::Fixed(location));
+                Some(Named::Variable(reference))
+            }
+            ExprKind::Member(names) => {
+                let ty = self.named_type(names.0)?;
+                self.member_of(ty, names.1, expr.span).map(Named::Value)
+            }
+            ExprKind::Path(root, steps) => {
+                if let (ExprKind::Name(ty), [ast::Step { kind: StepKind::Field(member), .. }]) =
+                    (&root.kind, &steps[..])
+                    && self.qualifies(*ty, *member)
+                {
+                    let ty = self.named_type(*ty)?;
+                    return self.member_of(ty, *member, expr.span).map(Named::Value);
+                }
+                let start = self.named(root, None).and_then(|root| self.reference_to(root));
+                self.follow(start, steps).map(Named::Variable)
+            }
+            _ => self.value(expr, want).map(Named::Value),
+        }
+    }
+
+    /// Whether `first.second` names a type and its member, although a variable may share the type's name.
+    fn qualifies(&mut self, first: Name, second: Name) -> bool {
+        if self.definition(first, |found| found.unit.is_none()).is_none() {
+            return false;
+        }
+        let Some(binding) = self.binding(first) else { return true };
+        self.top.members.contains_key(&(None, second.symbol))
+            && (self.body.is_none()
+                || self
+                    .need(binding.declaration, first.span)
+                    .is_some_and(|ty| self.types.class(ty) != Class::Aggregate || self.types.array(ty).is_some()))
+    }
+
+    /// Whether it is a bare name that some enumeration has for a member.
+    pub(super) fn is_member_name(&self, expr: &ast::Expr) -> bool {
+        let ExprKind::Name(name) = expr.kind else { return false };
+        [None, self.unit].into_iter().any(|unit| self.top.members.contains_key(&(unit, name.symbol)))
+    }
+
+    fn name(&mut self, name: Name, want: Option<TypeId>) -> Option<Named> {
+        if let Some(&number) = self.members_so_far.get(&name.symbol) {
+            return Some(Named::Value(Value::Whole(number, name.span)));
+        }
+        let binding = self.binding(name);
+        if let Some(want) = want.filter(|&want| matches!(self.types.class(want), Class::Enum(_)))
+            && self.types.member(want, name.symbol).is_some()
+            && !binding.is_some_and(|binding| self.is_of_type(binding, want))
+        {
+            return self.member_of(want, name, name.span).map(Named::Value);
+        }
+        if let Some(binding) = binding {
+            return self.variable_named(binding, name).map(Named::Variable);
+        }
+        if let Some(unit) = self.unit.filter(|_| self.body.is_some()) {
+            if name.symbol == self.eno {
+                let eno = Root::Local(self.implicit_eno(unit));
+                return Some(Named::Variable(Reference::new(whole_place(eno, BOOL, name.span))));
+            } else if name.symbol == self.en {
+                return Some(Named::Value(truth(true, name.span).into()));
+            }
+        }
+        let members = &self.top.members;
+        let sites = members.get(&(self.unit, name.symbol)).or_else(|| members.get(&(None, name.symbol)));
+        if let Some(sites) = sites.filter(|_| name.span.file != self.standard_file) {
+            let sites: Vec<_> = sites.iter().copied().take(2).collect();
+            let found: Vec<_> = sites
+                .iter()
+                .map(|&(id, site)| self.need(id, name.span).and(self.enumerations.get(&site).copied()))
+                .collect();
+            let found: Vec<_> = found.into_iter().map(|ty| ty.filter(|&ty| ty != POISON)).collect::<Option<_>>()?;
+            return self.only_member(&found, name).map(Named::Value);
+        }
+        let program = self.definition(name, |found| self.is_program(found));
+        match program {
+            Some(program) => self.program_instance(program, name).map(|place| Named::Variable(Reference::new(place))),
+            None => self.fail_unknown_name(name),
+        }
+    }
+
+    /// A declaration never asks, since the variable may be the one that it declares.
+    fn is_of_type(&mut self, binding: Binding, ty: TypeId) -> bool {
+        self.body.is_some() && self.need(binding.declaration, binding.name).is_none_or(|own| self.types.same(own, ty))
+    }
+
+    fn variable_named(&mut self, binding: Binding, name: Name) -> Option<Box<Reference>> {
+        let ty = self.need(binding.declaration, name.span)?;
+        let declared = if binding.root.is_some() { binding } else { *self.top.globals.get(&name.symbol)? };
+        let root = declared.root?;
+        if let (Root::Local(input), Some(body)) = (root, &self.body)
+            && let Some(edge) = body.edges.get(&input)
+        {
+            return Some(Reference::new(whole_place(*edge, BOOL, name.span)));
+        }
+        let mut reference = Reference::new(whole_place(root, ty, name.span));
+        reference.arrive(self.variable(root)?, self.unit.filter(|_| matches!(root, Root::Local(_))), root);
+        reference.protect(binding);
+        reference.protect(declared);
+        if self.types.is_open_array(ty) && self.variable(root)?.section == Section::Input {
+            reference.guard = Some((super::writes::Guard::OpenInput, binding.name));
+        }
+        Some(reference)
+    }
+
+    fn only_member(&mut self, enumerations: &[TypeId], name: Name) -> Option<Value> {
+        if let [only] = *enumerations {
+            return self.member_of(only, name, name.span);
+        }
+        let (spelling, types) = (self.spelling(name), listed(enumerations.iter().map(|&ty| self.types.name(ty))));
+        let help = format!("say which, as in `{}#{spelling}`", self.types.name(enumerations[0]));
+        self.fail(
+            Diagnostic::new(Code::AmbiguousName, name.span, format!("`{spelling}` is a member of both {types}"))
+                .help(help),
+        )
+    }
+
+    fn member_of(&mut self, ty: TypeId, member: Name, span: Span) -> Option<Value> {
+        let name = self.types.name(ty);
+        let TypeKind::Enum { members, .. } = self.types.kind(ty) else {
+            let message = format!("`{name}` is a type, and no enumeration");
+            return self.fail(Diagnostic::new(Code::UnknownMember, span, message).help("name a variable of that type"));
+        };
+        if let Some(at) = self.types.member(ty, member.symbol) {
+            return Some(number(members[at as usize].1, ty, span).into());
+        }
+        let message = format!("`{name}` has no member named `{}`", self.spelling(member));
+        let otherwise = format!("it has {}", listed(members.iter().map(|(name, _)| &**name)));
+        self.fail_with_nearest(
+            Diagnostic::new(Code::UnknownMember, member.span, message),
+            member,
+            |this| this.member_names(ty),
+            otherwise,
+        )
+    }
+
+    /// The members, fields or variables that a value of this type has.
+    pub(super) fn member_names(&self, ty: TypeId) -> Vec<&str> {
+        match self.types.kind(ty) {
+            TypeKind::Enum { members, .. } => members.iter().map(|(name, _)| &**name).collect(),
+            TypeKind::Struct(fields) => fields.iter().map(|field| &*field.name).collect(),
+            TypeKind::Instance(unit) => {
+                let variables = self.unit(*unit).variables.iter().filter(|variable| !variable.name.starts_with('#'));
+                let shown = |section| !self.unit(*unit).standard || matches!(section, Section::Input | Section::Output);
+                variables.filter(|variable| shown(variable.section)).map(|variable| &*variable.name).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn fail_unknown_name<T>(&mut self, name: Name) -> Option<T> {
+        if self.names_may_be_lost() {
+            return None;
+        }
+        let spelling = self.spelling(name);
+        let unknown = |message| Diagnostic::new(Code::UnknownName, name.span, message);
+        match self.definition(name, |_| true) {
+            Some(found) if found.ty.is_some() => self.fail(
+                unknown(format!("`{spelling}` is a type, not a variable"))
+                    .help(format!("declare a variable of it, as in `x : {spelling};`")),
+            ),
+            Some(_) => self.fail(
+                unknown(format!("`{spelling}` is a function, and has no value here"))
+                    .help(format!("call it, as in `{spelling}(…)`; to give a result, a function declares its type")),
+            ),
+            None => {
+                let unknown = unknown(format!("`{spelling}` is not declared")).label("no such variable");
+                self.fail_with_nearest(unknown, name, Self::names_in_scope, "declare it in a VAR section")
+            }
+        }
+    }
+
+    pub(super) fn names_in_scope(&self) -> Vec<&str> {
+        let locals = self.unit.into_iter().flat_map(|unit| &self.unit(unit).variables);
+        let mut members: Vec<_> = self.top.members.keys().map(|&(_, symbol)| self.names.folded(symbol)).collect();
+        members.sort_unstable();
+        let variables =
+            locals.chain(&self.globals).map(|variable| &*variable.name).filter(|name| !name.starts_with('#'));
+        variables.chain(members).chain(["TRUE", "FALSE"]).collect()
+    }
+}

@@ -1,0 +1,283 @@
+//! Collects every declared name before anything is resolved, and looks names up.
+//!
+//! Variables are apart from types and units, so the two may share a name. The standard blocks have a scope of their
+//! own: the user's names hide theirs from the user, and never from the blocks themselves.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::order::{DeclarationId, Subject, Variables};
+use super::types::{BOOL, POISON};
+use super::writes::Write;
+use crate::ast::{self, SectionKind};
+use crate::names::{Name, Symbol};
+use crate::program::{Constant, GlobalId, Initial, Root, Section, Unit, UnitId, UnitKind, VarId, Variable};
+use crate::{Code, Diagnostic, Span};
+
+/// What is declared outside every unit.
+#[derive(Default)]
+pub struct TopScope<'a> {
+    definitions: FxHashMap<Symbol, Definition>,
+    standard: FxHashMap<Symbol, Definition>,
+    /// Types and units in source order, the standard ones last.
+    pub defined: Vec<Definition>,
+    pub globals: FxHashMap<Symbol, Binding>,
+    /// Where each name is a member of an enumeration, by the unit that declares the enumeration.
+    pub members: FxHashMap<(Option<UnitId>, Symbol), Vec<Enumeration>>,
+    pub configuration: Option<&'a ast::Configuration>,
+    pub instances: Vec<super::configuration::Instance<'a>>,
+    /// Declarations may have been lost to a syntax error.
+    pub damaged: bool,
+}
+
+#[derive(Default)]
+pub struct UnitScope<'a> {
+    /// A task has none.
+    pub source: Option<&'a ast::Unit>,
+    pub bindings: FxHashMap<Symbol, Binding>,
+    pub lines: Vec<(DeclarationId, Variables<'a>)>,
+    /// Inputs, in-outs and outputs, in declaration order.
+    pub parameters: Vec<(VarId, Binding)>,
+    /// The `ENO` that the unit does not declare. It exists only once something mentions it.
+    pub eno: Option<VarId>,
+    /// For a program, the instances that bear its code.
+    pub instances: Vec<GlobalId>,
+    pub calls: Vec<(UnitId, Span)>,
+    pub shared_writes: Vec<Write>,
+}
+
+/// The declaration that holds an enumeration, and where the enumeration is written.
+type Enumeration = (DeclarationId, Span);
+
+/// A type or a unit.
+#[derive(Clone, Copy)]
+pub struct Definition {
+    pub name: Span,
+    /// The type, or that of the unit's instances. A function has none.
+    pub ty: Option<DeclarationId>,
+    pub unit: Option<UnitId>,
+}
+
+/// A variable's name.
+#[derive(Clone, Copy)]
+pub struct Binding {
+    pub name: Span,
+    /// `None` for a `VAR_EXTERNAL`, which stands for the global of its name.
+    pub root: Option<Root>,
+    pub declaration: DeclarationId,
+    pub constant: bool,
+    pub read_only: bool,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn collect(&mut self, files: &'a [ast::File]) {
+        self.top.damaged = files.iter().any(|file| file.damaged);
+        for item in files.iter().flat_map(|file| &file.items) {
+            match item {
+                ast::Item::Type(declaration) => {
+                    let id = self.order.add(Subject::Type(declaration), declaration.name.span, None);
+                    self.collect_members(&declaration.ty, id, None);
+                    self.define(declaration.name, Some(id), None);
+                }
+                ast::Item::Unit(unit) => self.collect_unit(unit),
+                ast::Item::Globals(section) => self.collect_section(section, None),
+                ast::Item::Configuration(configuration) => self.collect_configuration(configuration),
+            }
+        }
+        self.collect_program_instances();
+    }
+
+    fn define(&mut self, name: Name, ty: Option<DeclarationId>, unit: Option<UnitId>) {
+        let is_program = unit.is_some_and(|unit| self.unit(unit).kind == UnitKind::Program);
+        if ty.is_some() && !is_program && self.types.elementary(self.capitals(name)).is_some() {
+            let message = format!("`{}` is an elementary type, and cannot be declared again", self.spelling(name));
+            return self.report(Diagnostic::new(Code::DuplicateName, name.span, message).help("choose another name"));
+        }
+        let definition = Definition { name: name.span, ty, unit };
+        let standard = name.span.file == self.standard_file;
+        match if standard { &mut self.top.standard } else { &mut self.top.definitions }.entry(name.symbol) {
+            Entry::Vacant(entry) => self.top.defined.push(*entry.insert(definition)),
+            Entry::Occupied(first) => {
+                let first = first.get().name;
+                self.report_duplicate(name, first);
+            }
+        }
+    }
+
+    fn collect_unit(&mut self, source: &'a ast::Unit) {
+        let name = source.name;
+        let kind = match source.kind {
+            ast::UnitKind::Function => UnitKind::Function { result: source.result.as_ref().map(|_| VarId(0)) },
+            ast::UnitKind::Block => UnitKind::Block,
+            ast::UnitKind::Program => UnitKind::Program,
+        };
+        let unit = self.add_unit(self.spelling(name), name.span, kind, Some(source));
+        let has_instances = source.kind != ast::UnitKind::Function;
+        let instance_type = has_instances.then(|| self.order.add(Subject::Instance(unit), name.span, None));
+        self.define(name, instance_type, Some(unit));
+        if let Some(result) = &source.result {
+            let declaration = self.order.add(Subject::Result(result), name.span, Some(unit));
+            self.collect_members(result, declaration, None);
+            let root = Some(self.add_variable(Some(unit), self.spelling(name), name.span, Section::Output));
+            self.bind(
+                Some(unit),
+                name,
+                Binding { name: name.span, root, declaration, constant: false, read_only: false },
+            );
+        }
+        for section in &source.sections {
+            // `VAR_GLOBAL` inside a program is a global like any other.
+            let is_global = section.kind == SectionKind::Global && kind == UnitKind::Program;
+            self.collect_section(section, Some(unit).filter(|_| !is_global));
+        }
+    }
+
+    pub(super) fn add_unit(&mut self, name: &str, span: Span, kind: UnitKind, source: Option<&'a ast::Unit>) -> UnitId {
+        let standard = span.file == self.standard_file;
+        self.units.push(Unit { name: name.to_owned(), span, kind, standard, variables: Vec::new(), body: Vec::new() });
+        self.scopes.push(UnitScope { source, ..UnitScope::default() });
+        UnitId(self.units.len() as u32 - 1)
+    }
+
+    pub(super) fn collect_section(&mut self, section: &'a ast::VarSection, unit: Option<UnitId>) {
+        self.check_section(section, unit);
+        let constant = section.constant.is_some();
+        let kind = match section.kind {
+            SectionKind::Input => Section::Input,
+            SectionKind::Output => Section::Output,
+            SectionKind::InOut => Section::InOut,
+            _ if constant => Section::Constant,
+            SectionKind::Temp => Section::Temp,
+            _ => Section::Plain,
+        };
+        for line in &section.declarations {
+            let binding =
+                |name, root, declaration| Binding { name, root, declaration, constant, read_only: line.read_only };
+            if section.kind == SectionKind::External && unit.is_some() {
+                for &name in &line.names {
+                    let id = self.order.add(Subject::External(name, line), name.span, unit);
+                    self.bind(unit, name, binding(name.span, None, id));
+                }
+                continue;
+            }
+            let first = match unit {
+                Some(unit) => Root::Local(VarId(self.unit(unit).variables.len() as u32)),
+                None => Root::Global(GlobalId(self.globals.len() as u32)),
+            };
+            let variables = Variables { section, declaration: line, first };
+            let span = line.names.first().map(|name| name.span).or(line.at.map(|at| at.span)).unwrap_or(line.ty.span);
+            let id = self.order.add(Subject::Variables(variables), span, unit);
+            self.collect_members(&line.ty, id, unit);
+            if line.names.is_empty() {
+                self.add_variable(unit, self.sources.text(span), span, kind);
+            }
+            for &name in &line.names {
+                let root = self.add_variable(unit, self.spelling(name), name.span, kind);
+                let binding = binding(name.span, Some(root), id);
+                if self.bind(unit, name, binding)
+                    && let (Some(unit), Root::Local(variable)) = (unit, root)
+                    && matches!(kind, Section::Input | Section::InOut | Section::Output)
+                {
+                    self.scopes[unit.0 as usize].parameters.push((variable, binding));
+                }
+            }
+            if let Some(unit) = unit {
+                self.scopes[unit.0 as usize].lines.push((id, variables));
+            }
+        }
+    }
+
+    /// Adds a variable, whose type is yet to be resolved, to a unit or to the globals.
+    pub(super) fn add_variable(&mut self, unit: Option<UnitId>, name: &str, span: Span, section: Section) -> Root {
+        let list = unit.map_or(&mut self.globals, |unit| &mut self.units[unit.0 as usize].variables);
+        let number = list.len() as u32;
+        list.push(Variable { name: name.to_owned(), span, ty: POISON, section, initial: None, at: None });
+        if unit.is_some() { Root::Local(VarId(number)) } else { Root::Global(GlobalId(number)) }
+    }
+
+    /// Whether the name was still free.
+    pub(super) fn bind(&mut self, unit: Option<UnitId>, name: Name, binding: Binding) -> bool {
+        let bindings = unit.map_or(&mut self.top.globals, |unit| &mut self.scopes[unit.0 as usize].bindings);
+        let first = bindings.entry(name.symbol).or_insert(binding).name;
+        if first != name.span {
+            self.report_duplicate(name, first);
+        }
+        first == name.span
+    }
+
+    fn collect_members(&mut self, ty: &ast::Type, declaration: DeclarationId, unit: Option<UnitId>) {
+        match &ty.kind {
+            ast::TypeKind::Enum { members, .. } => {
+                for (name, _) in members {
+                    let sites = self.top.members.entry((unit, name.symbol)).or_default();
+                    if sites.last() != Some(&(declaration, ty.span)) {
+                        sites.push((declaration, ty.span));
+                    }
+                }
+            }
+            ast::TypeKind::Array { element, .. } | ast::TypeKind::OpenArray { element, .. } => {
+                self.collect_members(element, declaration, unit);
+            }
+            ast::TypeKind::Struct { fields, .. } => {
+                fields.iter().for_each(|field| self.collect_members(&field.ty, declaration, unit));
+            }
+            _ => {}
+        }
+    }
+
+    /// The first type or unit of that name that suits, the user's before the standard one.
+    pub(super) fn definition(&self, name: Name, suits: impl Fn(&Definition) -> bool) -> Option<Definition> {
+        let own = self.top.definitions.get(&name.symbol).filter(|_| name.span.file != self.standard_file);
+        own.into_iter().chain(self.top.standard.get(&name.symbol)).copied().find(suits)
+    }
+
+    /// The variable of that name: the current unit's, or else a global.
+    pub(super) fn binding(&self, name: Name) -> Option<Binding> {
+        let local = self.unit.and_then(|unit| self.scope(unit).bindings.get(&name.symbol));
+        local.or_else(|| self.top.globals.get(&name.symbol).filter(|_| name.span.file != self.standard_file)).copied()
+    }
+
+    /// Whether a name that is unknown here may have been lost to a syntax error.
+    pub(super) fn names_may_be_lost(&self) -> bool {
+        self.top.damaged || self.unit.is_some_and(|unit| self.is_damaged(unit))
+    }
+
+    pub(super) fn is_damaged(&self, unit: UnitId) -> bool {
+        self.scope(unit).source.is_some_and(|source| source.damaged)
+    }
+
+    /// The unit's `ENO`, which is made on first mention so that most units do without one.
+    pub(super) fn implicit_eno(&mut self, id: UnitId) -> VarId {
+        let unit = &mut self.units[id.0 as usize];
+        *self.scopes[id.0 as usize].eno.get_or_insert_with(|| {
+            let initial =
+                matches!(unit.kind, UnitKind::Function { .. }).then_some(Initial::Constant(Constant::Bool(true)));
+            let (name, span, section) = ("ENO".to_owned(), unit.span, Section::Output);
+            unit.variables.push(Variable { name, span, ty: BOOL, section, initial, at: None });
+            VarId(unit.variables.len() as u32 - 1)
+        })
+    }
+
+    pub(super) fn unit(&self, id: UnitId) -> &Unit {
+        &self.units[id.0 as usize]
+    }
+
+    pub(super) fn scope(&self, id: UnitId) -> &UnitScope<'a> {
+        &self.scopes[id.0 as usize]
+    }
+
+    pub(super) fn variable_of(&self, unit: UnitId, variable: VarId) -> &Variable {
+        &self.unit(unit).variables[variable.0 as usize]
+    }
+
+    /// The global, or the variable of the current unit.
+    pub(super) fn variable(&self, root: Root) -> Option<&Variable> {
+        match root {
+            Root::Global(global) => Some(&self.globals[global.0 as usize]),
+            Root::Local(variable) => Some(self.variable_of(self.unit?, variable)),
+            Root::Callee(_) | Root::Direct(_) => None,
+        }
+    }
+}

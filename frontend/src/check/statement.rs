@@ -1,0 +1,311 @@
+//! The bodies of units: what runs on entry, and each kind of statement.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::coerce::Slot;
+use super::place::{Part, Reference, is_fixed};
+use super::types::{BOOL, Class, DINT, POISON};
+use super::value::{Value, assign, known_number, number, read, truth, whole_place};
+use super::writes::Watch;
+use crate::ast::{self, Edge};
+use crate::program::{
+    BinaryOp, CaseArm, Constant, Expr, ForLoop, Operation, Place, Root, Section, Statement, StatementKind, TypeId,
+    TypeKind, UnaryOp, UnitId, VarId,
+};
+use crate::{Code, Diagnostic, Span};
+
+/// The state of checking one unit's code.
+#[derive(Default)]
+pub struct Body {
+    /// How many loops are around the current statement.
+    pub loops: u32,
+    pub watch: Watch,
+    /// For each edge input, the temporary that its name stands for.
+    pub edges: FxHashMap<VarId, Root>,
+}
+
+impl Checker<'_> {
+    pub(super) fn check_body(&mut self, unit: UnitId) {
+        let Some(source) = self.scope(unit).source else { return };
+        (self.unit, self.body) = (Some(unit), Some(Body::default()));
+        let mut body = Vec::with_capacity(source.body.len());
+        self.entry_code(unit, &mut body);
+        self.statements_into(&source.body, &mut body);
+        self.units[unit.0 as usize].body = body;
+        (self.unit, self.body) = (None, None);
+    }
+
+    /// A block's own `ENO` is set at the start of each call. Which blocks have one is known only after all bodies.
+    pub(super) fn set_implicit_enos(&mut self) {
+        for (unit, scope) in self.units.iter_mut().zip(&self.scopes) {
+            if let Some(eno) = scope.eno.filter(|eno| unit.variables[eno.0 as usize].initial.is_none()) {
+                unit.body.insert(0, assign(whole_place(Root::Local(eno), BOOL, unit.span), truth(true, unit.span)));
+            }
+        }
+    }
+
+    fn entry_code(&mut self, unit: UnitId, statements: &mut Vec<Statement>) {
+        let mut lines: Vec<_> = self.scope(unit).lines.iter().map(|&(_, line)| line).collect();
+        // Edges come first, since an initial value may read one.
+        lines.sort_by_key(|line| line.declaration.edge.is_none());
+        for line in lines {
+            let Root::Local(first) = line.first else { continue };
+            for (name, id) in line.declaration.names.iter().zip((first.0..).map(VarId)) {
+                let place = whole_place(Root::Local(id), self.variable_of(unit, id).ty, name.span);
+                if place.ty == POISON {
+                    continue;
+                }
+                if let Some((edge, _)) = line.declaration.edge {
+                    let detected = self.detect_edge(place, edge, statements);
+                    self.body().edges.insert(id, detected);
+                } else if let Some(written) =
+                    line.declaration.initial.as_ref().filter(|_| self.starts_afresh(line.section))
+                {
+                    self.units[unit.0 as usize].variables[id.0 as usize].initial =
+                        self.fresh_initial(written, place, statements);
+                }
+            }
+        }
+    }
+
+    fn detect_edge(&mut self, input: Place, edge: Edge, statements: &mut Vec<Statement>) -> Root {
+        let span = input.span;
+        let (previous, detected) = (self.hidden(BOOL, Section::Plain, span), self.hidden(BOOL, Section::Temp, span));
+        let (high, low) = if edge == Edge::Rising { (&input, &previous) } else { (&previous, &input) };
+        let is_low = self.then(read(low.clone()), Operation::Unary(UnaryOp::Not), BOOL, span);
+        let root = detected.root;
+        statements.push(assign(detected, self.apply(read(high.clone()), BinaryOp::And, is_low)));
+        statements.push(assign(previous, read(input)));
+        root
+    }
+
+    fn body(&mut self) -> &mut Body {
+        self.body.get_or_insert_default()
+    }
+
+    fn statements(&mut self, written: &[ast::Statement]) -> Vec<Statement> {
+        let mut statements = Vec::with_capacity(written.len());
+        self.statements_into(written, &mut statements);
+        statements
+    }
+
+    fn statements_into(&mut self, written: &[ast::Statement], statements: &mut Vec<Statement>) {
+        for statement in written {
+            self.statement(statement, statements);
+        }
+    }
+
+    fn statement(&mut self, written: &ast::Statement, statements: &mut Vec<Statement>) -> Option<()> {
+        let mut span = written.span;
+        let kind = match &written.kind {
+            ast::StatementKind::Error => return None,
+            ast::StatementKind::Assign { target, value } => return self.assignment(target, value, span, statements),
+            ast::StatementKind::Call(call) => {
+                let called = self.call(call, span, None)?;
+                return self.run_call(called, None, span, statements);
+            }
+            ast::StatementKind::If { arms, otherwise } => {
+                let mut checked = Vec::with_capacity(arms.len());
+                for (condition, body) in arms {
+                    checked.extend(self.condition(condition).zip(Some(self.statements(body))));
+                }
+                StatementKind::If { arms: checked, otherwise: self.statements(otherwise) }
+            }
+            ast::StatementKind::Case { selector, arms, otherwise } => self.case(selector, arms, otherwise)?,
+            ast::StatementKind::For(written) => {
+                span.end = written.step.as_ref().unwrap_or(&written.end).span.end.max(span.start);
+                StatementKind::For(Box::new(self.for_loop(written)?))
+            }
+            ast::StatementKind::While { condition, body } => {
+                span.end = condition.span.end.max(span.start);
+                let (condition, body) = (self.condition(condition), self.loop_body(body));
+                StatementKind::While { condition: Box::new(condition?), body }
+            }
+            ast::StatementKind::Repeat { body, until } => {
+                span.end = span.end.min(span.start + "REPEAT".len() as u32);
+                StatementKind::Repeat { body: self.loop_body(body), until: Box::new(self.condition(until)?) }
+            }
+            ast::StatementKind::Exit | ast::StatementKind::Continue if self.body().loops == 0 => {
+                let message = format!("`{}` is not inside a loop", self.quote(span));
+                return self
+                    .fail(Diagnostic::new(Code::OutsideLoop, span, message).help("to leave the unit, use RETURN"));
+            }
+            ast::StatementKind::Exit => StatementKind::Exit,
+            ast::StatementKind::Continue => StatementKind::Continue,
+            ast::StatementKind::Return => StatementKind::Return,
+        };
+        statements.push(Statement { kind, span });
+        Some(())
+    }
+
+    fn assignment(
+        &mut self,
+        target: &ast::Expr,
+        value: &ast::Expr,
+        span: Span,
+        statements: &mut Vec<Statement>,
+    ) -> Option<()> {
+        let reference = self.target(target);
+        let want = reference.as_ref().map(|reference| reference.ty());
+        if want.is_none() && self.is_member_name(value) {
+            return None;
+        }
+        // A call that `EN` skips skips the assignment too.
+        if let ast::ExprKind::Call(call) = &value.kind {
+            let called = self.call(call, value.span, want)?;
+            self.check_has_result(&called, call)?;
+            return self.run_call(called, Some(reference?), span, statements);
+        }
+        let value = self.value(value, want)?;
+        statements.push(self.assign_value(*reference?, value, span)?);
+        Some(())
+    }
+
+    pub(super) fn assign_value(&mut self, target: Reference, value: Value, span: Span) -> Option<Statement> {
+        if self.types.is_open_array(target.ty()) {
+            let message =
+                format!("`{}` has no fixed size, so it cannot be assigned whole", self.quote(target.place.span));
+            return self.fail(Diagnostic::new(Code::TypeMismatch, span, message).help("copy the elements in a loop"));
+        }
+        let value = self.coerce(value, target.ty(), Slot::Variable(target.place.span))?;
+        Some(Statement { kind: StatementKind::Assign(Box::new(self.store(target, value))), span })
+    }
+
+    fn loop_body(&mut self, written: &[ast::Statement]) -> Vec<Statement> {
+        self.body().loops += 1;
+        let body = self.statements(written);
+        self.body().loops -= 1;
+        body
+    }
+
+    fn for_loop(&mut self, written: &ast::For) -> Option<ForLoop> {
+        let counter = self.counter(&written.counter);
+        let start = self.loop_limit(&written.start, counter.as_ref());
+        self.body().watch.record_reads();
+        let end = self.loop_limit(&written.end, counter.as_ref());
+        let step = written.step.as_ref().map_or(Some(number(1, DINT, written.end.span)), |step| {
+            let step = self.value(step, None)?;
+            self.integer(step, "a loop's step")
+        });
+        if let Some(step) = step.as_ref().filter(|step| known_number(step) == Some(0)) {
+            let warning =
+                Diagnostic::new(Code::ZeroStep, step.span, "with a step of 0, the counter never reaches the end");
+            self.report(warning.help("for a loop that only EXIT ends, write `WHILE TRUE DO`"));
+        }
+        let watched = self.body().watch.enter_loop(counter.as_ref());
+        let body = self.loop_body(&written.body);
+        self.body().watch.leave_loop(watched);
+        Some(ForLoop { counter: counter?, start: start?, end: end?, step: step?, body })
+    }
+
+    fn counter(&mut self, written: &ast::Expr) -> Option<Place> {
+        let counter = self.target(written)?;
+        if !matches!(self.types.class(counter.ty()), Class::Integer(_) | Class::Enum(_)) {
+            let found = self.load(*counter).into();
+            return self.fail(
+                self.wrong_operand("a loop's counter", "an integer", &found)
+                    .help("count with an integer, or use WHILE"),
+            );
+        }
+        if !matches!(counter.part, Part::Whole) || !is_fixed(&counter.place) {
+            let message = "a loop's counter must be one whole variable, the same in every pass";
+            return self
+                .fail(Diagnostic::new(Code::NotAVariable, written.span, message).help("count with a plain variable"));
+        }
+        Some(counter.place)
+    }
+
+    fn loop_limit(&mut self, written: &ast::Expr, counter: Option<&Place>) -> Option<Expr> {
+        let ty = counter.map(|counter| self.types.plain(counter.ty));
+        let value = self.value(written, ty)?;
+        let value = self.relaxed(value, ty?);
+        self.coerce(value, ty?, Slot::Variable(counter?.span))
+    }
+
+    /// An integer constant of any type serves where an integer that holds it is wanted.
+    fn relaxed(&self, value: Value, wanted: TypeId) -> Value {
+        match (&value, self.types.integer(wanted)) {
+            (Value::Typed(typed), Some(_))
+                if self.types.integer(typed.nominal).is_some() && !self.is_implicit(typed, wanted) =>
+            {
+                known_number(&typed.expr).map_or(value.clone(), |number| Value::Whole(number, value.span()))
+            }
+            _ => value,
+        }
+    }
+
+    fn case(
+        &mut self,
+        selector: &ast::Expr,
+        written: &[ast::CaseArm],
+        otherwise: &[ast::Statement],
+    ) -> Option<StatementKind> {
+        let selector = self.value(selector, None).and_then(|value| self.selector(value));
+        let ty = selector.as_ref().map(|selector| self.types.plain(selector.ty()));
+        let mut taken = BTreeMap::new();
+        let mut arms = Vec::with_capacity(written.len());
+        for arm in written {
+            let ranges = arm.labels.iter().filter_map(|label| self.label(label, ty?, &mut taken)).collect();
+            arms.push(CaseArm { ranges, body: self.statements(&arm.body) });
+        }
+        let otherwise = self.statements(otherwise);
+        Some(StatementKind::Case { selector: Box::new(selector?), arms, otherwise })
+    }
+
+    fn selector(&mut self, value: Value) -> Option<Expr> {
+        match value.nominal().map(|ty| self.types.class(ty)) {
+            Some(Class::Char(_)) => Some(self.definite(value, None)?.expr),
+            Some(Class::Integer(_) | Class::Enum(_)) | None => self.integer(value, "the selector of a CASE"),
+            Some(_) => {
+                let refusal =
+                    self.wrong_operand("the selector of a CASE", "an integer, an enumeration or a character", &value);
+                self.fail(refusal.help("use IF and ELSIF"))
+            }
+        }
+    }
+
+    /// `taken` has the last value and the place of each earlier label, by its first value.
+    fn label(
+        &mut self,
+        label: &ast::CaseLabel,
+        ty: TypeId,
+        taken: &mut BTreeMap<i128, (i128, Span)>,
+    ) -> Option<(i128, i128)> {
+        let ((low, high), span) = match label {
+            ast::CaseLabel::Value(value) => (self.label_value(value, ty).map(|value| (value, value))?, value.span),
+            ast::CaseLabel::Range(range) => {
+                let (low, high) = (self.label_value(&range.low, ty), self.label_value(&range.high, ty));
+                (self.ascending(low?, high?, range)?, range.low.span.to(range.high.span))
+            }
+        };
+        if let Some((&first, &(_, earlier))) = taken.range(..=high).next_back().filter(|(_, (last, _))| *last >= low) {
+            let shared = if matches!(self.types.kind(ty), TypeKind::Enum { .. }) {
+                self.quote(span).into()
+            } else {
+                first.max(low).to_string()
+            };
+            return self.fail(
+                Diagnostic::new(Code::OverlappingLabels, span, format!("two labels of this CASE cover `{shared}`"))
+                    .label("covered again here")
+                    .related(earlier, "first covered here")
+                    .help("give each value one arm"),
+            );
+        }
+        taken.insert(low, (high, span));
+        Some((low, high))
+    }
+
+    fn label_value(&mut self, written: &ast::Expr, ty: TypeId) -> Option<i128> {
+        let value = self.value(written, Some(ty))?;
+        let value = self.relaxed(value, ty);
+        // A variable is the mistake here, whatever its type.
+        if let Value::Typed(typed) = &value {
+            self.constant(&typed.expr, "a label")?;
+        }
+        let label = self.coerce(value, ty, Slot::Role("a label of this CASE"))?;
+        if let Constant::Int(value) = self.constant(&label, "a label")? { Some(value) } else { None }
+    }
+}
