@@ -8,7 +8,7 @@ use crate::image::Area;
 pub const NOW: usize = 0;
 /// Offset of the scan's wall clock: ns since 1970, as an `i64`.
 pub const WALL_CLOCK: usize = 8;
-/// Offset of a word that belongs to whoever runs the scan.
+/// Offset of two words that belong to whoever runs the scan.
 pub const RUNNER: usize = 16;
 /// Variables start here.
 pub const HEADER_BYTES: usize = 64;
@@ -25,6 +25,8 @@ pub struct Layout {
     pub initial: Vec<u8>,
     /// The scan's own copy of each area, in the order of [`Area`].
     pub areas: [AreaLayout; 3],
+    /// Tells this layout from any other, so that code is never run on another program's block.
+    pub identity: u64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -46,6 +48,7 @@ impl Layout {
 pub struct Memory {
     buffer: Vec<u8>,
     start: usize,
+    layout_identity: u64,
 }
 
 impl Memory {
@@ -61,7 +64,12 @@ impl Memory {
                 page.copy_from_slice(initial);
             }
         }
-        Self { buffer, start }
+        Self { buffer, start, layout_identity: layout.identity }
+    }
+
+    #[inline]
+    pub fn layout_identity(&self) -> u64 {
+        self.layout_identity
     }
 
     #[inline]

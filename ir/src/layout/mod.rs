@@ -1,0 +1,293 @@
+//! Gives every type a size and every variable a place.
+//!
+//! Sizes saturate, so a type that is far too big is harmless until a variable has it, and then it is refused.
+
+mod initial;
+mod symbols;
+
+use std::ops::Range;
+
+pub use initial::Contents;
+use plcjit_frontend::Span;
+use plcjit_frontend::program::*;
+use plcjit_runtime::image::{Area, Location};
+use plcjit_runtime::memory::HEADER_BYTES;
+use plcjit_runtime::scalar::Scalar;
+
+use crate::ssa::Cell;
+
+pub const MEMORY_LIMIT: u64 = 1 << 30;
+
+/// Arrays this big are aligned for vector instructions wherever no rule fixes their offset.
+const VECTOR_ALIGNED_BYTES: u64 = 64;
+
+/// This variable takes the program's memory past the limit.
+#[derive(Debug)]
+pub struct TooLarge {
+    pub name: String,
+    pub span: Span,
+}
+
+/// Where a declared variable lies.
+#[derive(Clone, Copy, Debug)]
+pub enum Home {
+    /// In its structure or instance; a global, in the block.
+    Within(u32),
+    /// Among the constants.
+    Constant(u32),
+    Located(Location),
+    /// Its record holds its place in the area, at `link`.
+    Linked {
+        area: Area,
+        link: u32,
+    },
+    /// It exists only during a call.
+    Transient,
+}
+
+#[derive(Clone, Debug)]
+struct TypeLayout {
+    bytes: u64,
+    align: u64,
+    fields: std::sync::Arc<[Home]>,
+    has_bool: bool,
+    /// Whether a new variable is all zeros, and has no located part to set up.
+    blank: bool,
+}
+
+pub struct Plan<'a> {
+    pub program: &'a Program,
+    types: Vec<Option<TypeLayout>>,
+    units: Vec<Option<TypeLayout>>,
+    instance_types: Vec<Option<TypeId>>,
+    pub globals: Vec<Home>,
+    pub variables_end: u32,
+    constant_bytes: u64,
+    /// The bytes of each area that the program names.
+    pub used: [Range<usize>; 3],
+    /// Whether a BOOL's byte can be written as part of something else, and so hold any value.
+    pub loose_bools: bool,
+    pub has_located_aggregates: bool,
+    /// The size of the biggest string, which bounds those whose capacity is not known.
+    pub longest_string: u32,
+    too_large: Option<TooLarge>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(program: &'a Program) -> Result<Self, TooLarge> {
+        let mut plan = Self {
+            program,
+            types: vec![None; program.types.len()],
+            units: vec![None; program.units.len()],
+            instance_types: vec![None; program.units.len()],
+            globals: Vec::new(),
+            variables_end: 0,
+            constant_bytes: 0,
+            used: Default::default(),
+            loose_bools: false,
+            has_located_aggregates: false,
+            longest_string: 0,
+            too_large: None,
+        };
+        (0..program.types.len()).for_each(|id| _ = plan.lay_out_type(TypeId(id as u32)));
+        (0..program.units.len()).for_each(|id| _ = plan.lay_out_unit(UnitId(id as u32)));
+        let globals = plan.lay_out_record(&program.globals, HEADER_BYTES as u64, true, |_| false);
+        plan.globals = globals.fields.to_vec();
+        if globals.bytes.saturating_add(plan.constant_bytes) > MEMORY_LIMIT && plan.too_large.is_none() {
+            return Err(plan.biggest_global());
+        }
+        plan.variables_end = globals.bytes as u32;
+        for setting in &program.settings {
+            setting.location.iter().for_each(|&location| plan.note_use(location, setting.place.ty));
+        }
+        plan.too_large.take().map_or(Ok(plan), Err)
+    }
+
+    fn layout(&self, ty: TypeId) -> &TypeLayout {
+        self.types[ty.0 as usize].as_ref().expect("every type is laid out first")
+    }
+
+    /// At most one more than the limit.
+    pub fn bytes(&self, ty: TypeId) -> u32 {
+        self.layout(ty).bytes.min(MEMORY_LIMIT + 1) as u32
+    }
+
+    pub fn is_blank(&self, ty: TypeId) -> bool {
+        self.layout(ty).blank
+    }
+
+    /// The fields of a structure, or the variables of an instance.
+    pub fn fields(&self, ty: TypeId) -> (&'a [Variable], &[Home]) {
+        let variables: &[Variable] = match &self.program.ty(ty).kind {
+            TypeKind::Struct(fields) => fields,
+            TypeKind::Instance(unit) => &self.program.unit(*unit).variables,
+            _ => &[],
+        };
+        (variables, &self.layout(ty).fields)
+    }
+
+    /// The type of a block's or program's instances.
+    pub fn instance_type(&self, unit: UnitId) -> Option<TypeId> {
+        self.instance_types[unit.0 as usize]
+    }
+
+    pub fn homes(&self, unit: UnitId) -> &[Home] {
+        &self.units[unit.0 as usize].as_ref().expect("every unit is laid out first").fields
+    }
+
+    /// How a value of the type is stored, if it fits a register.
+    pub fn cell(&self, ty: TypeId) -> Option<Cell> {
+        match self.program.ty(ty).kind {
+            TypeKind::Scalar(scalar) => Some(Cell::of(scalar)),
+            TypeKind::Subrange { base, .. } | TypeKind::Enum { base, .. } => Some(Cell::Int(base)),
+            _ => None,
+        }
+    }
+
+    pub fn note_use(&mut self, location: Location, ty: TypeId) {
+        let start = location.byte as usize;
+        let end = start + self.bytes(ty) as usize;
+        self.loose_bools |= location.bit.is_none() && self.layout(ty).has_bool;
+        self.has_located_aggregates |= self.cell(ty).is_none();
+        let used = &mut self.used[location.area as usize];
+        *used = if used.start == used.end { start..end } else { used.start.min(start)..used.end.max(end) };
+    }
+
+    fn lay_out_type(&mut self, id: TypeId) -> TypeLayout {
+        if let Some(known) = &self.types[id.0 as usize] {
+            return known.clone();
+        }
+        let ty = self.program.ty(id);
+        let plain = |bytes: u32, blank| TypeLayout {
+            bytes: bytes.into(),
+            align: bytes.into(),
+            fields: Default::default(),
+            has_bool: matches!(ty.kind, TypeKind::Scalar(Scalar::Bool)),
+            blank,
+        };
+        let mut layout = match &ty.kind {
+            TypeKind::Scalar(scalar) => plain(scalar.storage().bytes(), true),
+            TypeKind::Subrange { base, low, .. } => plain(base.bytes(), *low == 0),
+            TypeKind::Enum { base, members } => plain(base.bytes(), members.first().is_none_or(|first| first.1 == 0)),
+            TypeKind::String { width, capacity } => {
+                let bytes = (u64::from(*capacity) + 1) * u64::from(width.bytes());
+                if bytes <= MEMORY_LIMIT {
+                    self.longest_string = self.longest_string.max(bytes as u32);
+                }
+                TypeLayout { bytes, ..plain(width.bytes(), true) }
+            }
+            TypeKind::Array { element, bounds } => {
+                let element = self.lay_out_type(*element);
+                let bytes = element.bytes.saturating_mul(element_count(bounds));
+                TypeLayout { bytes, fields: Default::default(), ..element }
+            }
+            TypeKind::OpenArray { .. } => plain(1, true),
+            TypeKind::Struct(fields) => self.lay_out_record(fields, 0, false, |_| false),
+            TypeKind::Instance(unit) => {
+                self.instance_types[unit.0 as usize].get_or_insert(id);
+                self.lay_out_unit(*unit)
+            }
+        };
+        layout.blank &= ty.initial.is_none();
+        self.types[id.0 as usize] = Some(layout.clone());
+        layout
+    }
+
+    fn lay_out_unit(&mut self, id: UnitId) -> TypeLayout {
+        if let Some(known) = &self.units[id.0 as usize] {
+            return known.clone();
+        }
+        let unit = self.program.unit(id);
+        let stateless = matches!(unit.kind, UnitKind::Function { .. } | UnitKind::Task);
+        let transient = |section| stateless || matches!(section, Section::Temp | Section::InOut);
+        let layout = self.lay_out_record(&unit.variables, 0, unit.kind == UnitKind::Program, transient);
+        self.units[id.0 as usize] = Some(layout.clone());
+        layout
+    }
+
+    fn lay_out_record(
+        &mut self,
+        variables: &[Variable],
+        start: u64,
+        align_arrays: bool,
+        transient: impl Fn(Section) -> bool,
+    ) -> TypeLayout {
+        let mut record =
+            TypeLayout { bytes: start, align: 1, fields: Default::default(), has_bool: false, blank: true };
+        let mut homes = Vec::with_capacity(variables.len());
+        for variable in variables {
+            let mut field = self.lay_out_type(variable.ty);
+            if field.bytes > MEMORY_LIMIT && (variable.at.is_some() || variable.section == Section::Constant) {
+                self.blame(variable);
+            }
+            if align_arrays && field.bytes >= VECTOR_ALIGNED_BYTES {
+                field.align = 16;
+            }
+            let home = match variable.at {
+                _ if variable.section == Section::Constant => {
+                    let offset = append(&mut self.constant_bytes, field.bytes, field.align);
+                    if self.constant_bytes > MEMORY_LIMIT {
+                        self.blame(variable);
+                    }
+                    Home::Constant(offset)
+                }
+                Some(At::Fixed(location)) => {
+                    self.note_use(location, variable.ty);
+                    Home::Located(location)
+                }
+                Some(At::Open(area)) => {
+                    // Until it is linked, it lies at the start of its area.
+                    let bit = (self.cell(variable.ty) == Some(Cell::Bool)).then_some(0);
+                    self.note_use(Location { area, byte: 0, bit }, variable.ty);
+                    record.align = record.align.max(4);
+                    Home::Linked { area, link: append(&mut record.bytes, 4, 4) }
+                }
+                None if transient(variable.section) => Home::Transient,
+                None => {
+                    record.align = record.align.max(field.align);
+                    record.has_bool |= field.has_bool;
+                    Home::Within(append(&mut record.bytes, field.bytes, field.align))
+                }
+            };
+            if !matches!(home, Home::Constant(_) | Home::Transient) {
+                record.blank &= field.blank && variable.initial.is_none();
+            }
+            homes.push(home);
+        }
+        // An instance with no variables still needs a place of its own, to be told from its neighbours.
+        record.bytes = record.bytes.max(1);
+        append(&mut record.bytes, 0, record.align);
+        TypeLayout { fields: homes.into(), ..record }
+    }
+
+    /// The variable that the user would shrink: the biggest, or the biggest within that if it is an instance.
+    pub fn biggest_global(&self) -> TooLarge {
+        let biggest = |variables: &'a [Variable]| variables.iter().max_by_key(|it| self.layout(it.ty).bytes);
+        let within = |outer: &&'a Variable| match self.program.ty(outer.ty).kind {
+            TypeKind::Instance(unit) if !self.program.unit(unit).standard => {
+                biggest(&self.program.unit(unit).variables)
+            }
+            _ => None,
+        };
+        let variable = std::iter::successors(biggest(&self.program.globals), within).last();
+        TooLarge {
+            name: variable.map_or("", |it| &it.name).into(),
+            span: variable.map(|it| it.span).unwrap_or_default(),
+        }
+    }
+
+    fn blame(&mut self, variable: &Variable) {
+        self.too_large.get_or_insert_with(|| TooLarge { name: variable.name.clone(), span: variable.span });
+    }
+}
+
+/// Makes room at the end of a run of `end` bytes, and gives its offset.
+pub fn append(end: &mut u64, bytes: u64, align: u64) -> u32 {
+    let offset = end.next_multiple_of(align);
+    *end = offset.saturating_add(bytes).min(2 * MEMORY_LIMIT);
+    offset.min(MEMORY_LIMIT) as u32
+}
+
+pub fn element_count(bounds: &[(i64, i64)]) -> u64 {
+    bounds.iter().fold(1, |count: u64, &(low, high)| count.saturating_mul(high.abs_diff(low).saturating_add(1)))
+}

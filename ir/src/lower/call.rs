@@ -1,0 +1,190 @@
+//! Calls of functions, blocks and programs: inputs go in, references are bound, and outputs come out.
+
+use std::rc::Rc;
+
+use plcjit_frontend::program::{self as tree, Argument, Section, TypeId, TypeKind, UnitKind, VarId};
+
+use super::builder::Builder;
+use super::expression::Item;
+use super::frame::{Binding, Frame};
+use super::place::{BOUND, Extra, SIZE, Target};
+use super::survey;
+use crate::ssa::*;
+
+/// A call that has returned, whose outputs can be read.
+pub struct Callee {
+    frame: Rc<Frame>,
+    references: Vec<Address>,
+}
+
+enum Passed {
+    Value(Item),
+    Reference(Target, TypeId),
+}
+
+impl Builder<'_, '_> {
+    /// Gives a function's result.
+    pub fn call(&mut self, call: &tree::Call) -> Option<Item> {
+        let unit = self.lowering.plan.program.unit(call.unit);
+        let (callee, frame) = self.lowering.unit(call.unit);
+        let instance = call.instance.as_ref().map(|place| self.resolve(place).address);
+        let passed = self.arguments(call, &frame, instance);
+
+        let mut references = vec![Address::fixed(Region::Temps, 0, 0); frame.references.len()];
+        instance.into_iter().for_each(|instance| references[0] = instance);
+        let mut write_back = Vec::new();
+        let mut given = vec![false; if instance.is_some() { 0 } else { unit.variables.len() }];
+        for (id, passed) in passed {
+            given.get_mut(id.0 as usize).into_iter().for_each(|given| *given = true);
+            let (binding, ty) = (frame.bindings[id.0 as usize], unit.variables[id.0 as usize].ty);
+            match passed {
+                // A reference cannot name a bit, so it names a byte that stands in for it.
+                Passed::Reference(bit @ Target { extra: Extra::Bit(_), .. }, _) => {
+                    let (byte, value) = (self.scratch(1), self.read(bit, ty));
+                    self.write(byte.into(), ty, value);
+                    write_back.push((bit, byte, ty));
+                    self.pass(Passed::Reference(byte.into(), ty), binding, ty, &mut references);
+                }
+                _ => self.pass(passed, binding, ty, &mut references),
+            }
+        }
+        for ((variable, &binding), _) in unit.variables.iter().zip(&frame.bindings).zip(given).filter(|it| !it.1) {
+            let bytes = self.lowering.plan.bytes(variable.ty).into();
+            match (variable.section, binding) {
+                (Section::Input, Binding::At(own)) if own.region == Region::Temps => self.initialise(own, variable),
+                (Section::Input, Binding::At(_) | Binding::Slice { .. }) => {
+                    let room = self.scratch(bytes);
+                    self.initialise(room, variable);
+                    let default = self.read(room.into(), variable.ty);
+                    self.pass(Passed::Value(default), binding, variable.ty, &mut references);
+                }
+                (Section::Output, Binding::At(Address { region: Region::Reference(index), .. })) => {
+                    references[index as usize] = self.scratch(bytes);
+                }
+                _ => {}
+            }
+        }
+
+        let unwind = self.unwind(call.span, SiteKind::Call(None));
+        self.push(Op::Call(Box::new(Call { callee, references: references.clone(), unwind })));
+        for (bit, byte, ty) in write_back {
+            let value = self.read(byte.into(), ty);
+            self.write(bit, ty, value);
+        }
+        self.take_outputs(call, Callee { frame, references })
+    }
+
+    /// Evaluates the arguments in order. A block's inputs are stored at once, and the rest are left to be passed.
+    fn arguments(&mut self, call: &tree::Call, frame: &Frame, instance: Option<Address>) -> Vec<(VarId, Passed)> {
+        let unit = self.lowering.plan.program.unit(call.unit);
+        let last_effect = call.arguments.iter().rposition(|(_, argument)| match argument {
+            Argument::Value(value) => survey::has_effects(value),
+            Argument::Reference(place) => survey::indexes_have_effects(place),
+        });
+        let mut passed = Vec::new();
+        for (position, (id, argument)) in call.arguments.iter().enumerate() {
+            let ty = unit.variables[id.0 as usize].ty;
+            match argument {
+                Argument::Reference(place) => passed.push((*id, Passed::Reference(self.resolve(place), place.ty))),
+                Argument::Value(value) if instance.is_some() => {
+                    let item = self.evaluate(value);
+                    let input = self.bound(frame.bindings[id.0 as usize], instance, ty);
+                    self.write(input, ty, item);
+                }
+                Argument::Value(value) => {
+                    let item = self.evaluate(value);
+                    let item = if Some(position) < last_effect { self.detach(item, value.ty()) } else { item };
+                    passed.push((*id, Passed::Value(item)));
+                }
+            }
+        }
+        passed
+    }
+
+    fn pass(&mut self, passed: Passed, binding: Binding, ty: TypeId, references: &mut [Address]) {
+        let (parameter, argument) = match (passed, binding) {
+            (Passed::Value(item), Binding::At(own)) if own.region == Region::Temps => {
+                return self.write(own.into(), ty, item);
+            }
+            (Passed::Value(Item::Text(text)), Binding::Slice { address, length }) => {
+                let capacity = self.lowering.plan.bytes(ty) / text.width.bytes() - 1;
+                let piece = self.joined(text);
+                let kept = self.with(Binary::Min, piece.length, capacity.into());
+                self.store(SIZE, length, kept);
+                (address, piece.address)
+            }
+            (Passed::Value(Item::Aggregate(source)), Binding::At(address)) => (address, source),
+            (Passed::Reference(target, _), Binding::At(address)) => (address, target.address),
+            (Passed::Reference(target, argument_ty), Binding::Buffer { address, capacity }) => {
+                let value = match (target.extra, self.kind(argument_ty)) {
+                    (Extra::Capacity(value), _) => value,
+                    (_, TypeKind::String { capacity, .. }) => self.int((*capacity).into()),
+                    _ => unreachable!("a string in-out takes a string"),
+                };
+                self.store(SIZE, capacity, value);
+                (address, target.address)
+            }
+            (Passed::Reference(target, argument_ty), Binding::Open { address, bounds }) => {
+                for slot in 0..bounds.reach.width / 8 {
+                    let (dimension, upper) = (slot / 2, slot % 2 == 1);
+                    let value = match self.kind(argument_ty) {
+                        TypeKind::Array { bounds, .. } => {
+                            self.int(<[i64; 2]>::from(bounds[dimension as usize])[usize::from(upper)])
+                        }
+                        _ => self.open_bound(target, dimension, upper),
+                    };
+                    self.store(BOUND, bounds.field(8 * slot, 8), value);
+                }
+                (address, target.address)
+            }
+            _ => unreachable!("the checker matches each argument to its parameter"),
+        };
+        let Region::Reference(index) = parameter.region else { unreachable!("this parameter is a reference") };
+        references[index as usize] = argument;
+    }
+
+    fn take_outputs(&mut self, call: &tree::Call, mut callee: Callee) -> Option<Item> {
+        let unit = self.lowering.plan.program.unit(call.unit);
+        let UnitKind::Function { result } = unit.kind else {
+            self.callees.push(callee);
+            call.outputs.iter().for_each(|output| self.assign(output));
+            self.callees.pop();
+            return None;
+        };
+        // An output's target may call the function again, so its scalar outputs move out of the way first.
+        let own_temps = callee.frame.all_temps;
+        if call.outputs.iter().any(|output| survey::indexes_have_effects(&output.target)) {
+            let mut frame = Frame::clone(&callee.frame);
+            for (variable, binding) in unit.variables.iter().zip(&mut frame.bindings) {
+                if let (Section::Output, Binding::At(own @ Address { region: Region::Temps, .. })) =
+                    (variable.section, binding)
+                {
+                    let (room, value) = (self.scratch(own.reach.width.into()), self.read((*own).into(), variable.ty));
+                    self.write(room.into(), variable.ty, value);
+                    *own = room;
+                }
+            }
+            callee.frame = Rc::new(frame);
+        }
+        self.callees.push(callee);
+        let result = result.map(|id| {
+            let (target, ty) = self.callee_output(id);
+            self.read(target, ty)
+        });
+        call.outputs.iter().for_each(|output| self.assign(output));
+        self.callees.pop();
+        self.discard(own_temps);
+        result
+    }
+
+    pub fn callee_output(&mut self, id: VarId) -> (Target, TypeId) {
+        let Callee { frame, references } = self.callees.last().expect("outputs are read within a call");
+        let ty = self.lowering.plan.program.unit(frame.unit).variables[id.0 as usize].ty;
+        let binding = match frame.bindings[id.0 as usize] {
+            Binding::At(Address { region: Region::Reference(index), .. }) => Binding::At(references[index as usize]),
+            binding => binding,
+        };
+        let instance = frame.instance.map(|_| references[0]);
+        (self.bound(binding, instance, ty), ty)
+    }
+}

@@ -1,0 +1,173 @@
+//! The checked program to SSA, as plainly as possible: every variable stays in memory, and every check is made.
+//!
+//! There is no recursion, so each unit's temporaries have a fixed place. Units are lowered callees first, which puts
+//! a unit's temporaries above those of everything that it calls.
+
+mod aggregate;
+mod arithmetic;
+mod builder;
+mod call;
+mod convert;
+mod expression;
+mod frame;
+mod loops;
+mod parts;
+mod place;
+mod statement;
+mod strings;
+mod survey;
+
+use std::hash::{BuildHasher, RandomState};
+use std::rc::Rc;
+
+use builder::Builder;
+use frame::Frame;
+use plcjit_frontend::program::{Program, UnitId, Variable};
+use plcjit_runtime::image::Area;
+use plcjit_runtime::memory::{AreaLayout, Layout};
+use plcjit_runtime::symbols::ShapeId;
+use rustc_hash::FxHashMap;
+
+use crate::layout::{Contents, MEMORY_LIMIT, Plan, TooLarge, append};
+use crate::ssa::*;
+
+/// Hosts can reach this much of each area, whether or not the program names it.
+const LEAST_AREA_BYTES: usize = 8192;
+
+/// Strings are read a vector at a time, which may pass the end of the last one.
+const END_PADDING: usize = 64;
+
+/// What becomes of an integer result that does not fit its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overflow {
+    Wrap,
+    Trap,
+}
+
+/// Lowers the tasks and all that they call, or every unit of a library that has no task.
+pub fn lower(program: &Program, overflow: Overflow) -> Result<Module, TooLarge> {
+    let plan = Plan::new(program)?;
+    let mut lowering = Lowering {
+        contents: Contents::of_program(&plan),
+        plan,
+        overflow,
+        functions: Vec::new(),
+        units: vec![None; program.units.len()],
+        literals: FxHashMap::default(),
+        temps_end: 0,
+        temps: Vec::new(),
+        too_large: None,
+    };
+    let tasks: Vec<FunctionId> = program.tasks.iter().map(|task| lowering.unit(task.unit).0).collect();
+    if tasks.is_empty() {
+        program
+            .units
+            .iter()
+            .zip(0..)
+            .filter(|(unit, _)| !unit.standard)
+            .for_each(|(_, id)| _ = lowering.unit(UnitId(id)));
+    }
+    lowering.finish(&tasks)
+}
+
+struct Lowering<'a> {
+    plan: Plan<'a>,
+    contents: Contents,
+    overflow: Overflow,
+    functions: Vec<Function>,
+    units: Vec<Option<(FunctionId, Rc<Frame>)>>,
+    literals: FxHashMap<Vec<u8>, u32>,
+    temps_end: u64,
+    temps: Vec<(u32, String, ShapeId)>,
+    too_large: Option<TooLarge>,
+}
+
+impl Lowering<'_> {
+    fn unit(&mut self, id: UnitId) -> (FunctionId, Rc<Frame>) {
+        if let Some(done) = &self.units[id.0 as usize] {
+            return done.clone();
+        }
+        let frame = Rc::new(Frame::new(self, id));
+        let function = Builder::new(self, frame.clone(), frame.temps_end).unit_body();
+        let done = (self.add(function), frame);
+        self.units[id.0 as usize] = Some(done.clone());
+        done
+    }
+
+    fn add(&mut self, function: Function) -> FunctionId {
+        self.functions.push(function);
+        FunctionId(self.functions.len() as u32 - 1)
+    }
+
+    /// Room among the temporaries at `top`, which moves up past it. `blame` is asked if there is none.
+    fn reserve(&mut self, top: &mut u64, bytes: u64, blame: impl FnOnce() -> TooLarge) -> Address {
+        let offset = append(top, bytes, bytes.clamp(1, 16).next_power_of_two());
+        self.temps_end = self.temps_end.max(*top);
+        if self.temps_end + u64::from(self.plan.variables_end) + self.contents.constants.len() as u64 > MEMORY_LIMIT {
+            self.too_large.get_or_insert_with(blame);
+        }
+        Address::fixed(Region::Temps, offset, bytes.min(MEMORY_LIMIT) as u32)
+    }
+
+    fn reserve_variable(&mut self, top: &mut u64, variable: &Variable, bytes: u32) -> Address {
+        self.reserve(top, bytes.into(), || TooLarge { name: variable.name.clone(), span: variable.span })
+    }
+
+    /// Constant bytes, which a wide zero follows.
+    fn literal(&mut self, bytes: &[u8]) -> Address {
+        let constants = &mut self.contents.constants;
+        let offset = self.literals.get(bytes).copied().unwrap_or_else(|| {
+            let offset = constants.len().next_multiple_of(2);
+            constants.resize(offset, 0);
+            constants.extend(bytes.iter().chain(&[0, 0]));
+            self.literals.insert(bytes.to_vec(), offset as u32);
+            offset as u32
+        });
+        Address::fixed(Region::Constants, offset, bytes.len() as u32 + 2)
+    }
+
+    fn finish(self, entries: &[FunctionId]) -> Result<Module, TooLarge> {
+        if let Some(too_large) = self.too_large {
+            return Err(too_large);
+        }
+        let (plan, contents) = (&self.plan, &self.contents);
+        let mut end = u64::from(plan.variables_end);
+        let mut region = |bytes: usize| append(&mut end, bytes as u64, 64);
+        let constants_start = region(contents.constants.len());
+        let temps_start = region(self.temps_end as usize);
+        let areas = plan.used.clone().map(|used| {
+            let bytes = used.end.max(LEAST_AREA_BYTES);
+            let start = region(bytes) as usize;
+            AreaLayout { bytes: start..start + bytes, used }
+        });
+        if end > MEMORY_LIMIT {
+            return Err(plan.biggest_global());
+        }
+
+        let mut initial = vec![0; end as usize + END_PADDING];
+        let mut fill = |start: usize, bytes: &[u8]| initial[start..][..bytes.len()].copy_from_slice(bytes);
+        fill(0, &contents.variables);
+        fill(constants_start as usize, &contents.constants);
+        for area in [Area::Inputs, Area::Outputs, Area::Markers] {
+            fill(areas[area as usize].bytes.start, contents.area(area));
+        }
+        let mut module = Module {
+            functions: self.functions,
+            tasks: Vec::new(),
+            layout: Layout { initial, areas, identity: RandomState::new().hash_one(end) },
+            symbols: plan.symbols(constants_start),
+            constants_start,
+            temps_start,
+            temps: self.temps,
+        };
+        for (task, &function) in plan.program.tasks.iter().zip(entries) {
+            let trigger = task.trigger.as_ref().map(|place| {
+                let spot = contents.locate(plan, place);
+                let start = module.start_of(spot.region).unwrap_or_default();
+                ((start + spot.offset) as usize, spot.bit.map_or(u8::MAX, |bit| 1 << bit))
+            });
+            module.tasks.push(TaskEntry { function, trigger });
+        }
+        Ok(module)
+    }
+}

@@ -1,0 +1,5 @@
+//! The optimiser.
+
+use crate::ssa::Module;
+
+pub fn optimise(_module: &mut Module) {}

@@ -1,0 +1,74 @@
+//! The account of a fault, put together from the sites that the scan left through.
+
+use std::sync::Arc;
+
+use plcjit_frontend::Span;
+use plcjit_runtime::fault::FaultKind;
+use plcjit_runtime::symbols::ShapeId;
+
+use crate::ssa::{Cause, Site, SiteKind};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trap {
+    pub kind: FaultKind,
+    pub message: String,
+    /// Innermost first, and the task last.
+    pub frames: Vec<Frame>,
+    /// The offset in the block, and the type, of the innermost instance that was running.
+    pub instance: Option<(u32, ShapeId)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frame {
+    pub unit: String,
+    pub standard: bool,
+    pub span: Span,
+}
+
+/// What one function recorded as a fault passed through it.
+#[derive(Clone, Debug)]
+pub struct Stop {
+    pub site: Option<Arc<Site>>,
+    pub instance: Option<(u32, ShapeId)>,
+    pub witness: i64,
+}
+
+impl Trap {
+    /// The first stop is the failed check; the others are the calls around it, from the inside out.
+    pub fn new(stops: &[Stop]) -> Self {
+        let mut frames = Vec::new();
+        let mut cause = None;
+        for stop in stops {
+            let outermost = frames.len();
+            let mut next = stop.site.as_deref();
+            while let Some(site) = next {
+                frames.push(Frame { unit: site.unit.to_string(), standard: site.standard, span: site.span });
+                next = match &site.kind {
+                    SiteKind::Call(inner) => inner.as_deref(),
+                    SiteKind::Check(found) => {
+                        cause = Some((*found, stop.witness));
+                        None
+                    }
+                };
+            }
+            frames[outermost..].reverse();
+        }
+        let (cause, witness) = cause.expect("a fault starts at a check");
+        let instance = stops.iter().find_map(|stop| stop.instance);
+        Self { kind: cause.kind, message: message(cause, witness), frames, instance }
+    }
+}
+
+fn message(cause: Cause, witness: i64) -> String {
+    let value = if cause.unsigned { i128::from(witness as u64) } else { witness.into() };
+    match (cause.kind, cause.bounds) {
+        (FaultKind::DivisionByZero, _) => "division by zero".into(),
+        (FaultKind::IndexOutOfRange, Some((low, high))) => format!("index {value} is outside {low}..{high}"),
+        (FaultKind::IndexOutOfRange, None) => format!("index {value} is outside the array that was passed"),
+        (FaultKind::Subrange, Some((low, high))) => format!("{value} is outside the subrange {low}..{high}"),
+        (FaultKind::Subrange, None) => "there is no such day in the calendar".into(),
+        (FaultKind::Overflow, Some((low, high))) => format!("{value} does not fit its type, which holds {low}..{high}"),
+        (FaultKind::Overflow, None) => "the result does not fit its type".into(),
+        _ => "the scan outlasted its watchdog".into(),
+    }
+}

@@ -1,0 +1,65 @@
+//! Operations on runs of bytes: calls of the runtime, or a few instructions where the size is known and small.
+
+use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, Type};
+use plcjit_ir::ssa::*;
+use plcjit_runtime::native;
+use plcjit_runtime::scalar::CharWidth;
+
+use super::Translator;
+use super::access::ANYWHERE;
+
+const MOST_INLINE_BYTES: i64 = 128;
+
+impl Translator<'_> {
+    pub fn helper(&mut self, call: &HelperCall) {
+        let size = self.values.constant(call.args[0]).filter(|size| (0..=MOST_INLINE_BYTES).contains(size));
+        if let (Helper::Move | Helper::Zero, Some(size)) = (call.helper, size) {
+            return self.fill(&call.addresses[0], call.addresses.get(1), size as u32);
+        }
+        let mut args: Vec<clif::Value> = call.addresses.iter().map(|address| self.pointer(address)).collect();
+        args.extend(call.args.iter().map(|&arg| self.get(arg)));
+        if let Helper::Format(scalar) | Helper::Parse(scalar) = call.helper {
+            let kept = &raw const **self.tables.scalars.entry(scalar).or_insert_with(|| Box::new(scalar));
+            args.push(self.int(kept.expose_provenance() as i64));
+        }
+        let code = match call.helper {
+            Helper::Move => native::move_bytes as *const (),
+            Helper::Zero => native::zero as *const (),
+            Helper::Compare(CharWidth::Narrow) => native::compare::<1> as *const (),
+            Helper::Compare(CharWidth::Wide) => native::compare::<2> as *const (),
+            Helper::Find(CharWidth::Narrow) => native::find::<1> as *const (),
+            Helper::Find(CharWidth::Wide) => native::find::<2> as *const (),
+            Helper::Format(_) => native::format as *const (),
+            Helper::Parse(_) => native::parse as *const (),
+            Helper::Widen => native::widen as *const (),
+            Helper::Narrow => native::narrow as *const (),
+            Helper::DaysFromCivil => native::days_from_civil as *const (),
+        };
+        match call.result {
+            Some(result) => {
+                let returned = self.call_host(code, &args, &[I64])[0];
+                self.bind(result, returned);
+            }
+            None => _ = self.call_host(code, &args, &[]),
+        }
+    }
+
+    /// Copies or zeroes exactly that many bytes. Everything is loaded first, so the two runs may overlap.
+    fn fill(&mut self, to: &Address, from: Option<&Address>, bytes: u32) {
+        let Some(ty) = [I8X16, I64, I32, I16, I8].into_iter().find(|ty: &Type| ty.bytes() <= bytes) else { return };
+        let offsets = (0..bytes.div_ceil(ty.bytes())).map(|index| (index * ty.bytes()).min(bytes - ty.bytes()) as i32);
+        let source = from.map(|from| self.locate(from));
+        let chunks: Vec<(i32, clif::Value)> = offsets
+            .map(|at| match source {
+                Some((base, offset)) => (at, self.builder.ins().load(ty, ANYWHERE, base, offset + at)),
+                None if ty.is_vector() => (at, self.vector_constant(0)),
+                None => (at, self.builder.ins().iconst(ty, 0)),
+            })
+            .collect();
+        let (base, offset) = self.locate(to);
+        for (at, chunk) in chunks {
+            self.builder.ins().store(ANYWHERE, chunk, base, offset + at);
+        }
+    }
+}

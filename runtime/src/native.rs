@@ -1,0 +1,95 @@
+//! The helpers that compiled code calls with raw pointers into its block.
+//!
+//! Lengths count a string's units. Units may be unaligned, since a string can lie anywhere in the image.
+
+#![allow(unsafe_code)]
+
+use std::slice;
+
+use crate::calendar;
+use crate::scalar::Scalar;
+use crate::strings::{self, LONGEST_FORMATTED};
+
+/// # Safety
+/// Both runs of `bytes` lie in the block.
+pub unsafe extern "C" fn move_bytes(to: *mut u8, from: *const u8, bytes: usize) {
+    // SAFETY: both runs are valid, and `copy` allows them to overlap.
+    unsafe { std::ptr::copy(from, to, bytes) }
+}
+
+/// # Safety
+/// The run of `bytes` lies in the block.
+pub unsafe extern "C" fn zero(to: *mut u8, bytes: usize) {
+    // SAFETY: the run is valid.
+    unsafe { to.write_bytes(0, bytes) }
+}
+
+/// -1, 0 or 1, for strings of `N`-byte units.
+///
+/// # Safety
+/// Both strings lie in the block.
+pub unsafe extern "C" fn compare<const N: usize>(
+    a: *const [u8; N],
+    b: *const [u8; N],
+    a_len: usize,
+    b_len: usize,
+) -> i64 {
+    // SAFETY: both are valid, and nothing writes them meanwhile.
+    let (a, b) = unsafe { (slice::from_raw_parts(a, a_len), slice::from_raw_parts(b, b_len)) };
+    let order = match a.iter().zip(b).find(|(a, b)| a != b) {
+        Some((a, b)) => a.iter().rev().cmp(b.iter().rev()),
+        None => a_len.cmp(&b_len),
+    };
+    order as i64
+}
+
+/// The position from 1, or 0, for strings of `N`-byte units.
+///
+/// # Safety
+/// Both strings lie in the block.
+pub unsafe extern "C" fn find<const N: usize>(
+    text: *const [u8; N],
+    sought: *const [u8; N],
+    text_len: usize,
+    sought_len: usize,
+) -> usize {
+    // SAFETY: both are valid, and nothing writes them meanwhile.
+    let (text, sought) = unsafe { (slice::from_raw_parts(text, text_len), slice::from_raw_parts(sought, sought_len)) };
+    let Some(first) = sought.first() else { return 0 };
+    text.windows(sought_len).position(|window| window[0] == *first && window == sought).map_or(0, |at| at + 1)
+}
+
+/// # Safety
+/// `to` has room for the longest text.
+pub unsafe extern "C" fn format(to: *mut u8, bits: u64, scalar: &Scalar) -> usize {
+    // SAFETY: the room is valid, and nothing else uses it.
+    strings::format(*scalar, bits, unsafe { slice::from_raw_parts_mut(to, LONGEST_FORMATTED) })
+}
+
+/// # Safety
+/// The text lies in the block.
+pub unsafe extern "C" fn parse(text: *const u8, len: usize, scalar: &Scalar) -> u64 {
+    // SAFETY: the text is valid, and nothing writes it meanwhile.
+    strings::parse(*scalar, unsafe { slice::from_raw_parts(text, len) })
+}
+
+/// # Safety
+/// The text lies in the block, and `to` has room of its own for as many wide units.
+pub unsafe extern "C" fn widen(to: *mut u8, text: *const u8, len: usize) -> usize {
+    // SAFETY: both are valid, and they do not overlap.
+    let (text, room) = unsafe { (slice::from_raw_parts(text, len), slice::from_raw_parts_mut(to, 2 * len)) };
+    strings::widen(text, room)
+}
+
+/// # Safety
+/// The text lies in the block, and `to` has room of its own for three bytes a unit.
+pub unsafe extern "C" fn narrow(to: *mut u8, text: *const u8, len: usize) -> usize {
+    // SAFETY: both are valid, and they do not overlap.
+    let (text, room) = unsafe { (slice::from_raw_parts(text, 2 * len), slice::from_raw_parts_mut(to, 3 * len)) };
+    strings::narrow(text, room)
+}
+
+/// Days since 1970, or the lowest integer for a day that does not exist.
+pub extern "C" fn days_from_civil(year: i64, month: i64, day: i64) -> i64 {
+    calendar::days_from_civil(year, month, day).unwrap_or(i64::MIN)
+}
