@@ -1,1 +1,44 @@
 //! A PLC execution engine: IEC 61131-3 programs as checked native code.
+//!
+//! A [`Compiler`] turns sources into a [`Program`]. A [`Plc`] holds one running copy of that program's variables, and
+//! scans its tasks on a virtual or the real clock.
+//!
+//! ```
+//! use plcjit::{Compiler, Plc, Settings, Value};
+//!
+//! let source = "PROGRAM Main VAR total : INT; END_VAR total := total + WORD_TO_INT(%IW0); END_PROGRAM";
+//! let program = Compiler::new().source("main.st", source).compile()?;
+//! let mut plc = Plc::new(&program, &Settings::new())?;
+//! plc.set("%IW0", "7")?;
+//! plc.simulate(3)?;
+//! assert_eq!(plc.get("Main.total")?, Value::Integer(21));
+//! # Ok::<(), plcjit::Error>(())
+//! ```
+//!
+//! The engine prints nothing and installs no signal handler. It starts two kinds of thread: one with a large stack
+//! for each compilation, and one for each PLC that has a watchdog.
+//!
+//! The feature `disassembly` lets [`Compiler::emit`] show machine code.
+
+mod compiler;
+mod diagnostic;
+#[cfg(feature = "disassembly")]
+mod disassembly;
+mod error;
+mod fault;
+mod image;
+mod plc;
+mod program;
+mod real_time;
+mod schedule;
+mod value;
+mod watchdog;
+
+pub use compiler::{Compiler, Dialect, Listing, Optimisation, Overflow, Stage};
+pub use diagnostic::{Diagnostic, Position, Severity};
+pub use error::Error;
+pub use fault::{Call, Fault};
+pub use plc::{Plc, Settings};
+pub use program::Program;
+pub use real_time::{Event, Stopper, TaskScan, Until};
+pub use value::{Value, parse_duration};

@@ -32,6 +32,7 @@ codes! {
     NestingLimit = "E0005",
     MemoryLimit = "E0006",
     TooManyErrors = "E0007",
+    NothingToRun = "E0009",
     StrayCharacter = "E0010",
     TypographicQuote = "E0011",
     UnclosedComment = "E0012",

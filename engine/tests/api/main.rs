@@ -1,0 +1,20 @@
+//! Tests of the public API, as a host would use it. They are one program, so that they link once.
+
+mod names;
+mod scans;
+
+use plcjit::{Compiler, Plc, Program, Settings};
+
+fn compile(source: &str) -> Program {
+    Compiler::new().source("main.st", source).compile().unwrap()
+}
+
+fn plc(source: &str) -> Plc {
+    Plc::new(&compile(source), &Settings::new()).unwrap()
+}
+
+/// The values of names that are split at spaces, in the same form.
+#[track_caller]
+fn show(plc: &Plc, names: &str) -> String {
+    names.split(' ').map(|name| plc.get(name).unwrap().to_string()).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,145 @@
+//! The command line. Doc comments here are the text of `--help`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use plcjit::{Dialect, parse_duration};
+
+/// Check, simulate and run IEC 61131-3 programs as native code
+#[derive(Parser)]
+#[command(name = "plcjit", version, args_override_self = true, after_help = EXIT_STATUS)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Write one JSON object to standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 success, 1 errors in the source, 2 bad usage or an unreadable file, 3 a run-time fault";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report every error and warning
+    Check(Sources),
+    /// Run scans as fast as possible on a virtual clock
+    Sim(Sim),
+    /// Run on the real clock, then print the timing summary
+    Run(Run),
+    /// Show what the compiler made
+    Emit(Emit),
+}
+
+#[derive(Args)]
+pub struct Sources {
+    /// Source files, or folders of them
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// The variant of the language
+    #[arg(long, value_name = "NAME", default_value = "iec", ignore_case = true, value_parser = dialect())]
+    pub dialect: Dialect,
+    /// What an integer result that does not fit does
+    #[arg(long, value_name = "MODE", default_value = "wrap")]
+    pub overflow: Overflow,
+    /// How hard to optimise
+    #[arg(long, value_name = "LEVEL", default_value = "speed")]
+    pub opt: Level,
+}
+
+#[derive(Args)]
+pub struct Sim {
+    /// How many scans to run
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub scans: u64,
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// Stop after that many scans
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub scans: Option<u64>,
+    /// Stop after that long, such as 5s
+    #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration)]
+    pub duration: Option<Duration>,
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+#[derive(Args)]
+pub struct Machine {
+    /// The period of programs that have no task
+    #[arg(long, value_name = "DURATION", default_value = "10ms", value_parser = parse_duration)]
+    pub interval: Duration,
+    /// The longest that a scan may take, on the real clock
+    #[arg(long, value_name = "DURATION", default_value = "1s", value_parser = parse_duration)]
+    pub watchdog: Duration,
+    /// Write an IEC literal before that scan (by default, the first)
+    #[arg(long, value_name = "[SCAN:]NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<Assignment>,
+    /// Print a value after the last scan: count, Main.axis[2].timer.Q or %QW0
+    #[arg(long, value_name = "NAME")]
+    pub print: Vec<String>,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    pub stage: Stage,
+    #[command(flatten)]
+    pub sources: Sources,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Overflow {
+    Wrap,
+    Trap,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Level {
+    None,
+    Speed,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Stage {
+    Ir,
+    Clif,
+    Asm,
+}
+
+#[derive(Clone)]
+pub struct Assignment {
+    pub scan: u64,
+    pub name: String,
+    pub literal: String,
+}
+
+fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::names()).try_map(|name| name.to_lowercase().parse::<Dialect>())
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    text.trim().replace('_', "").parse().map_err(|_| format!("`{text}` is not a whole number such as `100`"))
+}
+
+fn assignment(text: &str) -> Result<Assignment, String> {
+    let Some((target, literal)) = text.split_once('=') else {
+        return Err(format!("the value is missing; did you mean `{text}=VALUE`?"));
+    };
+    let (scan, name) = match target.split_once(':') {
+        Some((name, "")) => return Err(format!("`:=` is not used here; did you mean `{name}={literal}`?")),
+        Some((scan, name)) => (count(scan)?, name),
+        None => (1, target),
+    };
+    if scan == 0 {
+        return Err(format!("scans count from 1; did you mean `1:{name}={literal}`?"));
+    }
+    Ok(Assignment { scan, name: name.trim().to_owned(), literal: literal.to_owned() })
+}

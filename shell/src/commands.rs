@@ -1,0 +1,148 @@
+//! What each command does. Every name and value is checked before the first scan.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use plcjit::{Compiler, Error, Event, Optimisation, Plc, Program, Settings, Stopper, Until, Value};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+use crate::arguments::{Emit, Level, Machine, Overflow, Run, Sim, Sources, Stage};
+use crate::live::{self, Status};
+use crate::report::{Report, counted, note};
+use crate::{files, timing::TaskTiming};
+
+/// How many values are shown to someone who asked for none.
+const DEFAULT_SIGNALS: usize = 16;
+
+pub fn check(sources: &Sources, report: &mut Report) -> Result<(), Error> {
+    let (compiler, files) = compiler(sources)?;
+    let warnings = compiler.check()?;
+    report.diagnose(&warnings);
+    if !report.json {
+        let (files, warnings) = (counted(files as u64, "file"), counted(warnings.len() as u64, "warning"));
+        note(&format!("checked {files}: no errors, {warnings}"));
+    }
+    Ok(())
+}
+
+pub fn emit(emit: &Emit, report: &mut Report) -> Result<(), Error> {
+    let listing = compiler(&emit.sources)?.0.emit(match emit.stage {
+        Stage::Ir => plcjit::Stage::Ir,
+        Stage::Clif => plcjit::Stage::Clif,
+        Stage::Asm => plcjit::Stage::Asm,
+    })?;
+    report.diagnose(listing.warnings());
+    report.listing = Some(listing);
+    Ok(())
+}
+
+pub fn sim(sim: &Sim, report: &mut Report) -> Result<(), Error> {
+    let (_, mut plc, names) = power_up(&sim.machine, Some(sim.scans), report)?;
+    let outcome = live::simulate_with_progress(&mut plc, sim.scans);
+    report.scans = plc.scans();
+    report.values = values(&plc, &names);
+    outcome
+}
+
+pub fn run(run: &Run, report: &mut Report) -> Result<(), Error> {
+    let (program, mut plc, names) = power_up(&run.machine, run.scans, report)?;
+    let mut until = Until::new().stopped_by(&stop_on_signal()?);
+    if let Some(scans) = run.scans {
+        until = until.scans(scans);
+    }
+    if let Some(duration) = run.duration {
+        until = until.elapsed(duration);
+    }
+    let mut tasks: Vec<_> = program.tasks().map(TaskTiming::new).collect();
+    if run.scans.is_none() && run.duration.is_none() {
+        note("running; Ctrl-C stops");
+    }
+    let mut status = Status::on_terminal();
+    // By default Linux lets a sleep run 50 us over, to wake several threads together.
+    #[cfg(target_os = "linux")]
+    rustix::thread::set_current_timer_slack(std::num::NonZero::new(1)).ok();
+
+    let start = Instant::now();
+    let outcome = plc.run(&until, |plc, event| match event {
+        Event::Scanned(scan) => {
+            tasks[scan.task()].record(&scan);
+            if let Some(status) = &mut status {
+                status.refresh(plc.scans(), &tasks, || values(plc, &names));
+            }
+        }
+        Event::Stopping => report.values = values(plc, &names),
+        _ => {}
+    });
+    report.timing = Some((start.elapsed(), tasks));
+    report.scans = plc.scans();
+    if outcome.is_err() {
+        report.values = values(&plc, &names);
+    }
+    if let Some(status) = status {
+        status.close();
+    }
+    outcome
+}
+
+/// Also gives the number of files.
+fn compiler(sources: &Sources) -> Result<(Compiler, usize), Error> {
+    let overflow = match sources.overflow {
+        Overflow::Wrap => plcjit::Overflow::Wrap,
+        Overflow::Trap => plcjit::Overflow::Trap,
+    };
+    let optimisation = match sources.opt {
+        Level::None => Optimisation::None,
+        Level::Speed => Optimisation::Speed,
+    };
+    let mut compiler = Compiler::new().dialect(sources.dialect).overflow(overflow).optimisation(optimisation);
+    let paths = files::find(&sources.paths)?;
+    for path in &paths {
+        compiler = compiler.source(path.to_string_lossy(), files::read(path)?);
+    }
+    Ok((compiler, paths.len()))
+}
+
+/// A PLC that is ready for its first scan, and the names to show.
+fn power_up(machine: &Machine, scans: Option<u64>, report: &mut Report) -> Result<(Program, Plc, Vec<String>), Error> {
+    let program = compiler(&machine.sources)?.0.compile()?;
+    report.diagnose(program.warnings());
+    let mut plc = Plc::new(&program, &Settings::new().interval(machine.interval).watchdog(Some(machine.watchdog)))?;
+    for set in &machine.set {
+        plc.set_before(set.scan, &set.name, &set.literal)?;
+        if scans.is_some_and(|scans| set.scan > scans) {
+            note(&format!("warning: `{}` will not be set, as the run ends before scan {}", set.name, set.scan));
+        }
+    }
+    for name in &machine.print {
+        plc.get(name)?;
+    }
+    let unasked = machine.print.is_empty() && !report.json;
+    let names = if unasked { program.signals(DEFAULT_SIGNALS) } else { machine.print.clone() };
+    Ok((program, plc, names))
+}
+
+fn values(plc: &Plc, names: &[String]) -> Vec<(String, Value)> {
+    names.iter().filter_map(|name| Some((name.clone(), plc.get(name).ok()?))).collect()
+}
+
+/// The first signal ends the run cleanly. A later one ends the process, in case a scan is stuck.
+fn stop_on_signal() -> Result<Stopper, Error> {
+    /// One keystroke can arrive twice, when a parent such as `timeout` passes it on.
+    const GRACE: Duration = Duration::from_millis(500);
+    let failed = |error| Error::Internal(format!("cannot listen for Ctrl-C: {error}"));
+    let mut signals = Signals::new([SIGINT, SIGTERM]).map_err(failed)?;
+    let stopper = Stopper::new();
+    let remote = stopper.clone();
+    let listen = move || {
+        let mut first = None;
+        for signal in signals.forever() {
+            remote.stop();
+            if first.get_or_insert_with(Instant::now).elapsed() > GRACE {
+                signal_hook::low_level::emulate_default_handler(signal).ok();
+            }
+        }
+    };
+    thread::Builder::new().name("plcjit-signals".to_owned()).spawn(listen).map_err(failed)?;
+    Ok(stopper)
+}

@@ -1,0 +1,81 @@
+//! The `--json` form of a report. Scripts rely on it: fields may be added, and never changed.
+
+use plcjit::{Diagnostic, Error, Fault, Position, Value};
+use serde_json::{Number, Value as Json, json};
+
+use crate::report::Report;
+use crate::timing::{Distribution, TaskTiming};
+
+pub fn report(report: &Report, error: Option<&Error>) -> Json {
+    let mut object = json!({
+        "diagnostics": report.diagnostics.iter().map(diagnostic).collect::<Json>(),
+        "scans": report.scans,
+        "values": fields(&report.values),
+        "fault": null,
+    });
+    match error {
+        None | Some(Error::Source(_)) => {}
+        Some(Error::Fault(found)) => object["fault"] = fault(found),
+        Some(error) => object["error"] = error.to_string().into(),
+    }
+    if let Some((_, tasks)) = &report.timing {
+        object["tasks"] = tasks.iter().map(task).collect();
+    }
+    if let Some(listing) = &report.listing {
+        object["text"] = listing.text().into();
+    }
+    object
+}
+
+fn diagnostic(found: &Diagnostic) -> Json {
+    let object = json!({"severity": found.severity().to_string(), "code": found.code(), "message": found.message()});
+    placed(object, found.position())
+}
+
+fn fault(fault: &Fault) -> Json {
+    let mut object = placed(json!({"kind": fault.kind(), "message": fault.message()}), fault.position());
+    object["task"] = fault.task().into();
+    object["instance"] = fault.instance().into();
+    object["calls"] = fault.calls().iter().map(|call| placed(json!({"unit": call.unit()}), call.position())).collect();
+    object
+}
+
+fn placed(mut object: Json, position: &Position) -> Json {
+    object["file"] = position.file().into();
+    object["line"] = position.line().into();
+    object["column"] = position.column().into();
+    object
+}
+
+fn task(task: &TaskTiming) -> Json {
+    let distribution = |times: &Distribution| {
+        let [p50, p99, p999, max] = times.summary();
+        json!({"p50": p50, "p99": p99, "p999": p999, "max": max})
+    };
+    json!({
+        "name": task.name,
+        "scans": task.scans,
+        "overruns": task.overruns,
+        "scan_ns": distribution(&task.duration),
+        "latency_ns": distribution(&task.latency),
+    })
+}
+
+fn fields(fields: &[(String, Value)]) -> Json {
+    fields.iter().map(|(name, field)| (name.as_str(), value(field))).collect()
+}
+
+fn value(found: &Value) -> Json {
+    let number = match found {
+        Value::Bool(truth) => return Json::Bool(*truth),
+        Value::Text(text) => return text.as_str().into(),
+        Value::Array(elements) => return elements.iter().map(value).collect(),
+        Value::Struct(inner) => return fields(inner),
+        Value::Integer(integer) => Number::from_i128(*integer),
+        // By way of its text, or 0.1 would print as 0.10000000149011612.
+        Value::Real(real) => real.to_string().parse().ok().and_then(Number::from_f64),
+        Value::Lreal(real) => Number::from_f64(*real),
+        _ => None,
+    };
+    number.map_or_else(|| found.to_string().into(), Json::Number)
+}

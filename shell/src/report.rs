@@ -1,0 +1,135 @@
+//! What a command has to say, and how it reaches the user.
+//!
+//! Results go to standard output and everything else to standard error. A reader that has gone away, as `head` does,
+//! is no failure; any other failure to write the results is.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use plcjit::{Diagnostic, Error, Listing, Severity, Value};
+
+use crate::json;
+use crate::timing::{self, TaskTiming};
+
+const SOURCE_ERRORS: u8 = 1;
+const BAD_USAGE: u8 = 2;
+const FAULT: u8 = 3;
+const INTERNAL_FAILURE: u8 = 4;
+
+#[derive(Default)]
+pub struct Report {
+    pub json: bool,
+    pub diagnostics: Vec<Diagnostic>,
+    pub scans: u64,
+    pub values: Vec<(String, Value)>,
+    /// How long a `run` lasted, and how its tasks did.
+    pub timing: Option<(Duration, Vec<TaskTiming>)>,
+    pub listing: Option<Listing>,
+}
+
+impl Report {
+    pub fn new(json: bool) -> Self {
+        Self { json, ..Self::default() }
+    }
+
+    /// A person sees diagnostics at once, since the run that follows may be long.
+    pub fn diagnose(&mut self, diagnostics: &[Diagnostic]) {
+        if self.json {
+            self.diagnostics.extend_from_slice(diagnostics);
+        } else {
+            let colour = wants_colour();
+            diagnostics.iter().for_each(|diagnostic| note(&format!("{}\n", diagnostic.render(colour).trim_end())));
+        }
+    }
+
+    pub fn finish(mut self, error: Option<Error>) -> ExitCode {
+        let status = match &error {
+            None => 0,
+            Some(Error::Source(diagnostics)) => {
+                self.diagnose(diagnostics);
+                if !self.json {
+                    let errors = diagnostics.iter().filter(|found| found.severity() == Severity::Error).count();
+                    complain(&format!("the source has {}", counted(errors as u64, "error")));
+                }
+                SOURCE_ERRORS
+            }
+            Some(Error::Fault(fault)) => {
+                if !self.json {
+                    note(fault.render(wants_colour()).trim_end());
+                    note(&format!("The PLC stopped in scan {}, and its outputs are safe.", self.scans));
+                }
+                FAULT
+            }
+            Some(error) => {
+                complain(&error.to_string());
+                if matches!(error, Error::Invalid(_)) { BAD_USAGE } else { INTERNAL_FAILURE }
+            }
+        };
+        self.print(error.as_ref(), status)
+    }
+
+    fn print(&self, error: Option<&Error>, status: u8) -> ExitCode {
+        let mut out = BufWriter::new(io::stdout().lock());
+        let written =
+            if self.json { writeln!(out, "{}", json::report(self, error)) } else { self.write_text(&mut out) };
+        match written.and_then(|()| out.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                complain(&format!("cannot write the results: {error}"));
+                ExitCode::from(if status == 0 { BAD_USAGE } else { status })
+            }
+            _ => ExitCode::from(status),
+        }
+    }
+
+    fn write_text(&self, out: &mut impl Write) -> io::Result<()> {
+        if let Some(listing) = &self.listing {
+            writeln!(out, "{}", listing.text().trim_end())?;
+        }
+        for (name, value) in &self.values {
+            writeln!(out, "{name} = {value}")?;
+        }
+        if let Some((elapsed, tasks)) = &self.timing {
+            let gap = if self.values.is_empty() { "" } else { "\n" };
+            writeln!(out, "{gap}{} in {}", counted(self.scans, "scan"), timing::brief(elapsed.as_nanos() as u64))?;
+            timing::write_table(tasks, out)?;
+        }
+        Ok(())
+    }
+}
+
+/// Ends a command line that did not parse, or that only asked for help or the version.
+pub fn bad_usage(error: &clap::Error) -> ExitCode {
+    error.print().ok();
+    if !error.use_stderr() {
+        return ExitCode::SUCCESS;
+    }
+    let json = std::env::args_os().take_while(|argument| argument != "--").any(|argument| argument == "--json");
+    let text = error.render().to_string();
+    let message = text.split("\nUsage:").next().and_then(|text| text.split("\nFor more information").next());
+    let words: Vec<_> = message.unwrap_or_default().trim_start_matches("error:").split_whitespace().collect();
+    Report::new(json).print(Some(&Error::Invalid(words.join(" "))), BAD_USAGE)
+}
+
+/// A line on standard error. If that cannot be written, there is nowhere left to say so.
+pub fn note(line: &str) {
+    writeln!(io::stderr(), "{line}").ok();
+}
+
+fn complain(message: &str) {
+    let label = if wants_colour() { "\x1b[1;91merror\x1b[0m" } else { "error" };
+    note(&format!("{label}: {message}"));
+}
+
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Whether standard error is a terminal that understands escape codes.
+pub fn on_terminal() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+fn wants_colour() -> bool {
+    on_terminal() && std::env::var_os("NO_COLOR").is_none_or(|setting| setting.is_empty())
+}

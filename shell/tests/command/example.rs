@@ -1,0 +1,39 @@
+//! The conveyor example does what it says.
+
+use serde_json::json;
+
+use crate::{Outcome, plcjit};
+
+#[test]
+fn the_line_fills_rejects_and_packs() {
+    let prints = "--print filled --print timed_out --print rejected --print packed --print crates --print plant.fed";
+    for opt in ["none", "speed"] {
+        let mut command = plcjit(&format!("sim examples/conveyor --scans 60000 --json --opt {opt} {prints}"));
+        let report = Outcome::of(&mut command).exits(0).json();
+        assert_eq!(report["diagnostics"], json!([]));
+        let count = |name: &str| report["values"][name].as_i64().unwrap();
+        // A few bottles are still on the belt.
+        assert!(count("packed") > 60, "{report}");
+        assert!((0..=3).contains(&(count("plant.fed") - count("packed") - count("rejected"))), "{report}");
+        assert!((0..=2).contains(&(count("filled") - count("packed"))), "{report}");
+        assert!((0..=1).contains(&(count("timed_out") - count("rejected"))), "{report}");
+        assert_eq!(count("timed_out"), (count("filled") + count("timed_out") + 2) / 5, "{report}");
+        assert_eq!(count("crates"), count("packed") / 4, "{report}");
+    }
+}
+
+#[test]
+fn the_emergency_stop_turns_everything_off() {
+    let flags = "--scans 3000 --set 2000:emergency_stop=TRUE --print phase --print %QD0 --print sensors.belt_mm_s";
+    let outcome = Outcome::of(&mut plcjit(&format!("sim examples/conveyor {flags}"))).exits(0);
+    assert_eq!(outcome.stdout, "phase = HALTED\n%QD0 = 0\nsensors.belt_mm_s = 0.0\n");
+}
+
+#[test]
+fn a_run_with_no_flags_shows_the_machine_and_its_timing() {
+    let outcome = Outcome::of(&mut plcjit("run examples/conveyor --scans 20")).exits(0);
+    for words in ["phase = ", "motor_on = ", "20 scans in", "Motion", "Logic", "scan time", "latency", "p99.9"] {
+        assert!(outcome.stdout.contains(words), "no {words:?} in:\n{}", outcome.stdout);
+    }
+    assert_eq!(outcome.stderr, "");
+}

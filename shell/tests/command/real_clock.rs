@@ -1,0 +1,81 @@
+//! `run`: how it ends and what it reports. Nothing here depends on how fast the machine is.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use rustix::process::{Pid, Signal, kill_process};
+use serde_json::{Value as Json, json};
+
+use crate::Folder;
+
+const COUNTER: &str = "
+PROGRAM Main
+VAR count : DINT; divisor : INT := 1; lamp AT %QX0.0 : BOOL; END_VAR
+    lamp := TRUE;
+    count := count + 1 / divisor;
+END_PROGRAM";
+
+#[test]
+fn the_report_has_the_last_outputs_and_each_task() {
+    let flags = "--scans 7 --interval 1ms --set 5:Main.count=100 --print Main.count --print %QX0.0 --json";
+    let report = Folder::with(COUNTER).run(&format!("run main.st {flags}")).exits(0).json();
+    assert_eq!(report["values"], json!({"Main.count": 103, "%QX0.0": true}));
+    let task = &report["tasks"][0];
+    assert_eq!(json!([report["scans"], task["scans"]]), json!([7, 7]));
+    assert!(task["name"].is_string() && task["overruns"].is_u64());
+    for times in ["scan_ns", "latency_ns"] {
+        let figures = ["p50", "p99", "p999", "max"].map(|key| task[times][key].as_u64().unwrap());
+        assert!(figures.is_sorted() && figures[3] > 0, "{task}");
+    }
+}
+
+#[test]
+fn a_duration_ends_a_run_in_the_middle_of_a_sleep() {
+    let report = Folder::with(COUNTER).run("run main.st --for 20ms --interval 1d --json").exits(0).json();
+    assert_eq!(report["scans"], 1);
+}
+
+#[test]
+fn every_deadline_is_either_scanned_or_an_overrun() {
+    let report = Folder::with(COUNTER).run("run main.st --for 10ms --interval 1ns --json").exits(0).json();
+    let count = |key: &str| report["tasks"][0][key].as_u64().unwrap();
+    assert!(count("overruns") > count("scans") && count("scans") + count("overruns") >= 10_000_000, "{report}");
+}
+
+#[test]
+fn a_fault_ends_the_run_with_safe_outputs() {
+    let flags = "--interval 1ms --set 3:Main.divisor=0 --print Main.lamp --print %QX0.0 --json";
+    let report = Folder::with(COUNTER).run(&format!("run main.st {flags}")).exits(3).json();
+    assert_eq!(report["values"], json!({"Main.lamp": true, "%QX0.0": false}));
+    assert_eq!(json!([report["scans"], report["fault"]["kind"]]), json!([3, "division_by_zero"]));
+}
+
+#[test]
+fn the_watchdog_stops_scans_with_and_without_a_loop() {
+    let endless = Folder::with("PROGRAM Main VAR done : BOOL; END_VAR WHILE NOT done DO ; END_WHILE; END_PROGRAM");
+    for command in ["run", "sim"] {
+        for (folder, limit) in [(&endless, "20ms"), (&Folder::with(COUNTER), "1ns")] {
+            let flags = format!("--scans 2 --watchdog {limit} --print %QX0.0 --json");
+            let report = folder.run(&format!("{command} main.st {flags}")).exits(3).json();
+            assert_eq!(json!([report["fault"]["kind"], report["values"]["%QX0.0"]]), json!(["watchdog", false]));
+            assert_eq!(report["fault"]["file"], "main.st");
+            assert!(report["fault"]["message"].as_str().unwrap().contains(limit), "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_signal_ends_a_long_sleep_cleanly() {
+    let folder = Folder::with(COUNTER);
+    for signal in [Signal::INT, Signal::TERM] {
+        let mut command = folder.command("run main.st --interval 1d --print Main.count --json");
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let banner = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
+        assert_eq!(banner, "running; Ctrl-C stops");
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(0));
+        let report: Json = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(report["values"]["Main.count"], report["scans"]);
+    }
+}
