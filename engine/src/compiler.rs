@@ -122,7 +122,11 @@ impl Compiler {
                 trigger: entry.trigger,
             });
             let tasks = tasks.collect();
-            let layout = Layout { initial: mem::take(&mut module.layout.initial), areas: module.layout.areas.clone() };
+            let layout = Layout {
+                initial: mem::take(&mut module.layout.initial),
+                areas: module.layout.areas.clone(),
+                ..module.layout
+            };
             let directory = Directory::new(layout, mem::take(&mut module.symbols));
             let (sources, warnings) = (Arc::clone(sources), warnings.clone());
             Ok(Program(Arc::new(Compiled { native, directory, tasks, dialect, sources, warnings })))

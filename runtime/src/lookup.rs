@@ -158,9 +158,13 @@ impl Directory {
     fn root<'a>(&self, name: &'a str) -> Result<(Place, &'a str), String> {
         let roots = &self.symbols.roots;
         let (word, rest) = split_word(name);
-        let found = self.named(roots, self.symbols.shapes.len(), word);
-        if let Some(place) = found.and_then(|root| self.place_of(root, BLOCK)) {
-            return Ok((place, rest));
+        let up_to = |rest: &'a str| {
+            let root = self.named(roots, self.symbols.shapes.len(), name[..name.len() - rest.len()].trim_end())?;
+            Some((self.place_of(root, BLOCK)?, rest))
+        };
+        // An instance whose name another resource has taken is called `resource.instance`.
+        if let Some(found) = up_to(rest).or_else(|| up_to(split_word(rest.strip_prefix('.')?).1)) {
+            return Ok(found);
         }
         // The commonest mistake is to leave out the program's name.
         let inside = roots.iter().find_map(|root| {

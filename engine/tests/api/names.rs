@@ -130,6 +130,18 @@ fn an_output_that_the_host_sets_is_published_by_the_next_scan() {
 }
 
 #[test]
+fn a_second_instance_of_one_name_goes_by_its_resource() {
+    let plc = plc("
+        PROGRAM P VAR_INPUT n : INT; END_VAR ; END_PROGRAM
+        CONFIGURATION C
+            RESOURCE Left ON PLC PROGRAM unit : P; END_RESOURCE
+            RESOURCE Right ON PLC PROGRAM unit : P; END_RESOURCE
+            VAR_CONFIG Right.unit.n : INT := 2; END_VAR
+        END_CONFIGURATION");
+    assert_eq!(show(&plc, "unit.n right.unit.n"), "0 2");
+}
+
+#[test]
 fn signals_are_globals_and_outputs_or_else_plain_variables() {
     assert_eq!(compile(SOURCE).signals(9), ["größe", "Main.lamp"]);
     assert_eq!(compile("PROGRAM P VAR a, b, c : INT; END_VAR ; END_PROGRAM").signals(2), ["P.a", "P.b"]);
