@@ -32,11 +32,11 @@ mod value;
 mod writes;
 
 use plcjit_runtime::blocks;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::names::{Names, Symbol};
 use crate::program::{Program, TypeId, Unit, UnitId, Variable};
-use crate::{Diagnostic, Dialect, FileId, Sources, Span, parse};
+use crate::{Code, Diagnostic, Dialect, FileId, Sources, Span, parse};
 
 /// What [`check`] found.
 #[derive(Debug)]
@@ -65,6 +65,7 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
         eno,
         diagnostics,
         suggestions: 0,
+        dropped: None,
         types: types::Types::new(dialect),
         units: Vec::new(),
         globals: Vec::new(),
@@ -87,12 +88,27 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
     checker.check_calls();
     checker.warn_of_shared_writes(&tasks);
 
-    let Checker { mut diagnostics, types, units, globals, .. } = checker;
+    let Checker { mut diagnostics, types, units, globals, dropped, .. } = checker;
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
     // `a, b : INT := c;` is checked once for each name.
     diagnostics.dedup_by(|a, b| a.span == b.span && a.code == b.code);
+    // A type that is too deep counts as empty, so a far deeper one passes the limit again and again.
+    let mut limits = FxHashSet::default();
+    diagnostics.retain(|found| found.code != Code::NestingLimit || limits.insert(found.message.clone()));
+    cut_short(&mut diagnostics);
     let sound = !diagnostics.iter().any(Diagnostic::is_error);
+    assert!(!sound || dropped.is_none(), "the code at {dropped:?} was left out without an error");
     Checked { program: sound.then(|| Program { types: types.finish(), units, globals, tasks, settings }), diagnostics }
+}
+
+fn cut_short(diagnostics: &mut Vec<Diagnostic>) {
+    const MOST_ERRORS: usize = 500;
+    let mut errors = diagnostics.iter().enumerate().filter(|(_, diagnostic)| diagnostic.is_error());
+    if let Some((at, first_unshown)) = errors.nth(MOST_ERRORS) {
+        let message = format!("there are more than {MOST_ERRORS} errors, and those from here on are not shown");
+        diagnostics[at] = Diagnostic::new(Code::TooManyErrors, first_unshown.span, message);
+        diagnostics.truncate(at + 1);
+    }
 }
 
 struct Checker<'a> {
@@ -105,6 +121,8 @@ struct Checker<'a> {
     diagnostics: Vec<Diagnostic>,
     /// How many searches for a near name have been made.
     suggestions: u32,
+    /// A statement or declaration that is left out of the program. Only an error may cause that.
+    dropped: Option<Span>,
 
     types: types::Types,
     units: Vec<Unit>,

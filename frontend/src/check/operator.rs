@@ -120,6 +120,12 @@ impl Checker<'_> {
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: Value, right: Value, span: Span) -> Option<Expr> {
         let whole = left.span().to(right.span());
+        let is_number =
+            |value: &Value| value.nominal().is_none_or(|ty| self.is_number(ty) || self.types.facts(ty).numeric);
+        let is_bool = |value: &Value| value.nominal().is_some_and(|ty| self.types.class(ty) == Class::Bool);
+        if is_number(&left) != is_number(&right) && !is_bool(&left) && !is_bool(&right) {
+            return self.fail(self.bad_operands(span, &left, &right));
+        }
         let (left, right) = match self.unnamed_pair(left, right, true) {
             (Value::Whole(a, _), Value::Whole(b, _)) => {
                 return Some(truth(fold::holds(comparison, Some(a.cmp(&b))), whole));

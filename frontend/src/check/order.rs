@@ -84,7 +84,9 @@ impl Checker<'_> {
                 self.types.truncate(types);
                 stack.extend(self.order.missing.drain(..).rev());
             } else {
-                self.order.get(id).state = State::Resolved(ty.unwrap_or(POISON));
+                let declaration = self.order.get(id);
+                declaration.state = State::Resolved(ty.unwrap_or(POISON));
+                self.dropped = self.dropped.or(ty.is_none().then_some(declaration.name));
             }
         }
         self.unit = None;

@@ -94,7 +94,9 @@ impl Checker<'_> {
 
     fn statements_into(&mut self, written: &[ast::Statement], statements: &mut Vec<Statement>) {
         for statement in written {
-            self.statement(statement, statements);
+            if self.statement(statement, statements).is_none() {
+                self.dropped = Some(statement.span);
+            }
         }
     }
 
@@ -110,9 +112,12 @@ impl Checker<'_> {
             ast::StatementKind::If { arms, otherwise } => {
                 let mut checked = Vec::with_capacity(arms.len());
                 for (condition, body) in arms {
-                    checked.extend(self.condition(condition).zip(Some(self.statements(body))));
+                    checked.push(self.condition(condition).zip(Some(self.statements(body))));
                 }
-                StatementKind::If { arms: checked, otherwise: self.statements(otherwise) }
+                StatementKind::If {
+                    otherwise: self.statements(otherwise),
+                    arms: checked.into_iter().collect::<Option<_>>()?,
+                }
             }
             ast::StatementKind::Case { selector, arms, otherwise } => self.case(selector, arms, otherwise)?,
             ast::StatementKind::For(written) => {
