@@ -1,10 +1,11 @@
 //! Computes constant expressions as they would run.
 //!
-//! The checker does not know whether overflow traps. So code keeps a step that overflows, and any whose exact bits are
-//! the runtime's business, while a declaration, which must have a value, takes the wrapped result.
+//! The checker does not know whether overflow traps. So code keeps a step that overflows, while a declaration, which
+//! must have a value, takes the wrapped result.
 
 use std::cmp::Ordering;
 
+use plcjit_runtime::maths::{IntFunction, RealFunction, RealFunction2};
 use plcjit_runtime::scalar::{CharWidth, IntType, Scalar};
 use plcjit_runtime::{calendar, scalar_text};
 
@@ -117,18 +118,16 @@ impl Types {
         let &Constant::Real(x) = value else {
             let n = whole(value)?;
             let Some(storage) = self.storage(ty) else { return exact(Constant::Bool(n == 0)) };
-            let digits = |radix: i128| (0..16).rev().map(move |place| n / radix.pow(place) % radix);
-            let civil = || calendar::civil_from_days(n as i64);
+            let call = |function: IntFunction| storage.wrap(function.code()(n as i64).into());
             let result = match op {
                 UnaryOp::Negate => -n,
                 UnaryOp::Abs => n.abs(),
                 UnaryOp::Not => storage.wrap(!n),
-                UnaryOp::FromBcd if digits(16).any(|digit| digit > 9) => 0,
-                UnaryOp::FromBcd => digits(16).fold(0, |sum, digit| sum * 10 + digit),
-                UnaryOp::ToBcd => digits(10).fold(0, |sum, digit| sum * 16 + digit),
-                UnaryOp::YearOfDay => civil().0.into(),
-                UnaryOp::MonthOfDay => civil().1.into(),
-                UnaryOp::DayOfMonth => civil().2.into(),
+                UnaryOp::FromBcd => call(IntFunction::FromBcd),
+                UnaryOp::ToBcd => call(IntFunction::ToBcd),
+                UnaryOp::YearOfDay => call(IntFunction::Year),
+                UnaryOp::MonthOfDay => call(IntFunction::Month),
+                UnaryOp::DayOfMonth => call(IntFunction::Day),
                 _ => return None,
             };
             return self.whole_result(result, ty);
@@ -138,18 +137,18 @@ impl Types {
             UnaryOp::Abs => return self.real(x.abs(), ty),
             UnaryOp::Truncate => return self.real(x.trunc(), ty),
             UnaryOp::Sqrt => return self.real(x.sqrt(), ty),
-            UnaryOp::Ln => f64::ln,
-            UnaryOp::Log => f64::log10,
-            UnaryOp::Exp => f64::exp,
-            UnaryOp::Sin => f64::sin,
-            UnaryOp::Cos => f64::cos,
-            UnaryOp::Tan => f64::tan,
-            UnaryOp::Asin => f64::asin,
-            UnaryOp::Acos => f64::acos,
-            UnaryOp::Atan => f64::atan,
+            UnaryOp::Ln => RealFunction::Ln,
+            UnaryOp::Log => RealFunction::Log,
+            UnaryOp::Exp => RealFunction::Exp,
+            UnaryOp::Sin => RealFunction::Sin,
+            UnaryOp::Cos => RealFunction::Cos,
+            UnaryOp::Tan => RealFunction::Tan,
+            UnaryOp::Asin => RealFunction::Asin,
+            UnaryOp::Acos => RealFunction::Acos,
+            UnaryOp::Atan => RealFunction::Atan,
             _ => return None,
         };
-        uncertain(self.real(function(x), ty))
+        self.real(if self.is_single(ty) { function.code32()(x as f32).into() } else { function.code64()(x) }, ty)
     }
 
     fn binary(&self, op: BinaryOp, left: &Constant, right: &Constant, ty: TypeId) -> Folded {
@@ -162,11 +161,22 @@ impl Types {
             (BinaryOp::Subtract, Constant::Real(a), Constant::Real(b)) => self.real(a - b, ty),
             (BinaryOp::Multiply, Constant::Real(a), Constant::Real(b)) => self.real(a * b, ty),
             (BinaryOp::Divide, Constant::Real(a), Constant::Real(b)) => self.real(a / b, ty),
-            (BinaryOp::Remainder, Constant::Real(a), Constant::Real(b)) => {
-                uncertain(self.real(if *b == 0.0 { 0.0 } else { a % b }, ty))
+            (_, &Constant::Real(a), &Constant::Real(b)) => {
+                let function = match op {
+                    BinaryOp::Remainder => RealFunction2::Remainder,
+                    BinaryOp::Power => RealFunction2::Power,
+                    BinaryOp::Atan2 => RealFunction2::Atan2,
+                    _ => return None,
+                };
+                self.real(
+                    if self.is_single(ty) {
+                        function.code32()(a as f32, b as f32).into()
+                    } else {
+                        function.code64()(a, b)
+                    },
+                    ty,
+                )
             }
-            (BinaryOp::Power, Constant::Real(a), Constant::Real(b)) => uncertain(self.real(a.powf(*b), ty)),
-            (BinaryOp::Atan2, Constant::Real(a), Constant::Real(b)) => uncertain(self.real(a.atan2(*b), ty)),
             (_, &Constant::Bool(a), &Constant::Bool(b)) => {
                 exact(Constant::Bool(arithmetic(op, a.into(), b.into())? != 0))
             }
@@ -303,10 +313,6 @@ fn whole(value: &Constant) -> Option<i128> {
 
 fn exact(constant: Constant) -> Folded {
     Some((constant, true))
-}
-
-fn uncertain(folded: Folded) -> Folded {
-    folded.map(|(constant, _)| (constant, false))
 }
 
 pub fn units(text: &[u8], width: CharWidth) -> impl Iterator<Item = u16> {
