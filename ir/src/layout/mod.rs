@@ -199,7 +199,7 @@ impl<'a> Plan<'a> {
         }
         let unit = self.program.unit(id);
         let stateless = matches!(unit.kind, UnitKind::Function { .. } | UnitKind::Task);
-        let transient = |section| stateless || matches!(section, Section::Temp | Section::InOut);
+        let transient = |section| stateless || section == Section::Temp;
         let layout = self.lay_out_record(&unit.variables, 0, unit.kind == UnitKind::Program, transient);
         self.units[id.0 as usize] = Some(layout.clone());
         layout
@@ -216,6 +216,11 @@ impl<'a> Plan<'a> {
             TypeLayout { bytes: start, align: 1, fields: Default::default(), has_bool: false, blank: true };
         let mut homes = Vec::with_capacity(variables.len());
         for variable in variables {
+            // An in-out takes no room here, and may be of the very type that is being laid out.
+            if variable.section == Section::InOut {
+                homes.push(Home::Transient);
+                continue;
+            }
             let mut field = self.lay_out_type(variable.ty);
             if field.bytes > MEMORY_LIMIT && (variable.at.is_some() || variable.section == Section::Constant) {
                 self.blame(variable);
