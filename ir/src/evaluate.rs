@@ -9,7 +9,7 @@ pub fn unary(op: Unary, from: Ty, to: Ty, bits: u64) -> u64 {
     match op {
         Unary::Wrap(int) => int.wrap(bits.into()) as u64,
         Unary::Abs => (bits as i64).wrapping_abs() as u64,
-        Unary::FromBool | Unary::ToBits => bits,
+        Unary::Copy | Unary::FromBool | Unary::ToBits => bits,
         Unary::FromBits if to == Ty::F32 => bits & u64::from(u32::MAX),
         Unary::FromBits => bits,
         Unary::Apply(function) => function.code()(bits as i64) as u64,

@@ -39,7 +39,12 @@ impl Activation<'_> {
 
     fn bind(&mut self, targets: &[Value], sources: &[Value]) {
         let bits: Vec<u128> = sources.iter().map(|&source| self.wide(source)).collect();
-        targets.iter().zip(bits).for_each(|(target, bits)| self.bits[target.index()] = bits);
+        for (target, bits) in targets.iter().zip(bits) {
+            if let Def::Bounded(low, high) = *self.function.values.def(*target) {
+                assert!((low..=high).contains(&(bits as i64)), "{target:?} is {} and not {low}..{high}", bits as i64);
+            }
+            self.bits[target.index()] = bits;
+        }
     }
 }
 
@@ -105,8 +110,9 @@ impl<'a> Machine<'a> {
     fn compute(&self, frame: &Activation, value: Value) -> u128 {
         let values = &frame.function.values;
         match *values.def(value) {
-            Def::Const(_) | Def::Given => unreachable!("no `Let` computes {value:?}"),
+            Def::Const(_) | Def::Given | Def::Bounded(..) => unreachable!("no `Let` computes {value:?}"),
             Def::Load(cell, address) => load(cell, &self.block[self.touch(frame, &address, cell)..], address.reach),
+            Def::Unary(Unary::Copy, a) => frame.wide(a),
             Def::Unary(op, a) => evaluate::unary(op, values.ty(a), values.ty(value), frame.get(a)).into(),
             Def::Binary(op, a, b) => {
                 evaluate::binary(op, values.ty(a), frame.get(a), frame.get(b)).expect("a guarded division").into()

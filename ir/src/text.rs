@@ -187,7 +187,7 @@ impl Printer<'_> {
 
     fn def(&mut self, value: Value) -> String {
         match *self.function.values.def(value) {
-            Def::Const(_) | Def::Given => unreachable!("no `Let` computes {value:?}"),
+            Def::Const(_) | Def::Given | Def::Bounded(..) => unreachable!("no `Let` computes {value:?}"),
             Def::Load(cell, address) => {
                 let verb = if address.region == Region::Image(Area::Inputs) { "read_input" } else { "load" };
                 format!("{verb}.{} {}", cell_name(cell), self.address(&address))

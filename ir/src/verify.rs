@@ -142,12 +142,13 @@ impl<'a> Verifier<'a> {
         let (def, ty) = (self.function.values.def(value), self.ty(value));
         let real = |ty| matches!(ty, Ty::F32 | Ty::F64);
         let typed = match *def {
-            Def::Const(_) | Def::Given => false,
+            Def::Const(_) | Def::Given | Def::Bounded(..) => false,
             Def::Load(cell, address) => self.access(cell, &address).map(|()| ty == cell.ty())?,
             Def::Unary(op, a) => {
                 let from = self.ty(a);
                 self.used(a, from)?;
                 match op {
+                    Unary::Copy => from == ty,
                     Unary::Wrap(_) | Unary::Abs | Unary::Apply(_) => from == Ty::Int && ty == Ty::Int,
                     Unary::FromBool => from == Ty::Bool && ty == Ty::Int,
                     Unary::SignedToReal | Unary::UnsignedToReal | Unary::FromBits => from == Ty::Int && real(ty),

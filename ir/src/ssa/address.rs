@@ -74,6 +74,20 @@ impl Address {
         let reach = Reach { stride: gcd(self.reach.stride, bytes), width: bytes, ..self.reach };
         Self { dynamic: Some(dynamic), reach, ..self }
     }
+
+    /// Whether the two touch no common byte because they are a fixed distance apart.
+    pub fn clear_of(&self, cell: Cell, other: &Address, other_cell: Cell) -> bool {
+        let gap = i64::from(other.offset) - i64::from(self.offset);
+        (self.region, self.dynamic) == (other.region, other.dynamic)
+            && !cell.is_length()
+            && !other_cell.is_length()
+            && (gap >= cell.bytes().into() || -gap >= other_cell.bytes().into())
+    }
+
+    /// Whether the two are the same place, whatever is known of their reach.
+    pub fn same_as(&self, other: &Address) -> bool {
+        (self.region, self.offset, self.dynamic) == (other.region, other.offset, other.dynamic)
+    }
 }
 
 impl Reach {
@@ -82,6 +96,11 @@ impl Reach {
 
     pub fn run(start: u32, bytes: u32) -> Self {
         Self { start, end: start.saturating_add(bytes), stride: 0, width: bytes }
+    }
+
+    /// Whether all these bytes exist. They may not if the variable's size is unknown.
+    pub fn is_bounded(self) -> bool {
+        self.end < Self::UNKNOWN / 2
     }
 
     /// Whether the two may share a byte, if they are in one region.

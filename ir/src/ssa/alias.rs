@@ -1,5 +1,7 @@
 //! Whether two addresses can touch the same byte.
 
+use plcjit_runtime::image::Area;
+
 use super::{Address, Function, Overlaps, Reach, Reference, Region};
 
 impl Function {
@@ -24,6 +26,27 @@ impl Reference {
             (Overlaps::Anything, _) => true,
             (Overlaps::Only { references, .. }, Region::Reference(other)) => references.contains(&other),
             (Overlaps::Only { fixed, .. }, _) => fixed.iter().any(|it| it.0 == other.0 && it.1.meets(other.1)),
+        }
+    }
+
+    /// Visits the bytes, in every region, that may be the same as these.
+    pub fn for_each_alias(references: &[Reference], bytes: (Region, Reach), mut visit: impl FnMut(Region, Reach)) {
+        const EVERYTHING: Reach = Reach { start: 0, end: u32::MAX, stride: 0, width: u32::MAX };
+        visit(bytes.0, bytes.1);
+        for other in (0..references.len() as u32).map(Region::Reference).filter(|&other| other != bytes.0) {
+            if Self::may_overlap(references, bytes, (other, EVERYTHING)) {
+                visit(other, EVERYTHING);
+            }
+        }
+        let Region::Reference(index) = bytes.0 else { return };
+        match &references[index as usize].overlaps {
+            Overlaps::Only { fixed, .. } => fixed.iter().for_each(|&(region, reach)| visit(region, reach)),
+            Overlaps::Anything => {
+                visit(Region::Variables, EVERYTHING);
+                [Area::Inputs, Area::Outputs, Area::Markers]
+                    .into_iter()
+                    .for_each(|it| visit(Region::Image(it), EVERYTHING));
+            }
         }
     }
 }

@@ -35,8 +35,10 @@ pub enum Ty {
 pub enum Def {
     /// These bits. A constant needs no `Let`, and is visible everywhere.
     Const(u64),
-    /// A loop's parameter, or the result of a nest or helper.
+    /// The result of a nest or helper, or a loop's parameter.
     Given,
+    /// A loop's parameter that is an integer, and always between the two.
+    Bounded(i64, i64),
     Load(Cell, Address),
     Unary(Unary, Value),
     Binary(Binary, Value, Value),
@@ -48,6 +50,8 @@ pub enum Def {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
+    /// The operand itself, which lets a pass replace a value without finding its uses.
+    Copy,
     /// To the value of that type with the same low bits.
     Wrap(IntType),
     Abs,

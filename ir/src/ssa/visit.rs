@@ -36,7 +36,7 @@ impl Body {
 impl Def {
     pub fn operands_mut(&mut self, mut visit: impl FnMut(&mut Value)) {
         match self {
-            Def::Const(_) | Def::Given => {}
+            Def::Const(_) | Def::Given | Def::Bounded(..) => {}
             Def::Load(_, address) => address.dynamic.iter_mut().for_each(visit),
             Def::Unary(_, a) | Def::Within(a, ..) => visit(a),
             Def::Binary(_, a, b) => [a, b].into_iter().for_each(visit),

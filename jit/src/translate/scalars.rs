@@ -12,7 +12,7 @@ impl Translator<'_> {
     pub fn compute(&mut self, value: Value) -> clif::Value {
         let ty = native(self.values.ty(value));
         match *self.values.def(value) {
-            Def::Const(_) | Def::Given => unreachable!("no `Let` computes {value:?}"),
+            Def::Const(_) | Def::Given | Def::Bounded(..) => unreachable!("no `Let` computes {value:?}"),
             Def::Load(cell, address) => self.load(cell, &address),
             Def::Unary(op, operand) => self.unary(op, operand, ty),
             Def::Binary(op, left, right) if op.takes_reals() => self.real_binary(op, left, right),
@@ -88,6 +88,7 @@ impl Translator<'_> {
         let from = self.type_of(value);
         let ins = self.builder.ins();
         match op {
+            Unary::Copy => value,
             Unary::Wrap(int) => self.wrap(value, int),
             Unary::Abs => ins.iabs(value),
             Unary::FromBool => ins.uextend(I64, value),
