@@ -96,7 +96,8 @@ impl Fault {
             notes.push(format!("`{}` was called by `{}` at {}", callee.unit, caller.unit, caller.position));
         }
         let title = format!("fault `{}`: {}", self.kind(), self.message());
-        render_excerpt(&title, self.0.span, "the scan stopped here", &notes, &self.0.sources, colour)
+        let label = if self.calls().is_empty() { "in a scan of this" } else { "the scan stopped here" };
+        render_excerpt(&title, self.0.span, label, &notes, &self.0.sources, colour)
     }
 }
 

@@ -52,7 +52,7 @@ pub struct Sources {
 #[derive(Args)]
 pub struct Sim {
     /// How many scans to run
-    #[arg(long, value_name = "N", value_parser = count)]
+    #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = count)]
     pub scans: u64,
     #[command(flatten)]
     pub machine: Machine,
@@ -61,10 +61,10 @@ pub struct Sim {
 #[derive(Args)]
 pub struct Run {
     /// Stop after that many scans
-    #[arg(long, value_name = "N", value_parser = count)]
+    #[arg(long, value_name = "N", allow_hyphen_values = true, value_parser = count)]
     pub scans: Option<u64>,
     /// Stop after that long, such as 5s
-    #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration)]
+    #[arg(long = "for", value_name = "DURATION", allow_hyphen_values = true, value_parser = parse_duration)]
     pub duration: Option<Duration>,
     #[command(flatten)]
     pub machine: Machine,
@@ -73,10 +73,10 @@ pub struct Run {
 #[derive(Args)]
 pub struct Machine {
     /// The period of programs that have no task
-    #[arg(long, value_name = "DURATION", default_value = "10ms", value_parser = parse_duration)]
+    #[arg(long, value_name = "DURATION", default_value = "10ms", allow_hyphen_values = true, value_parser = parse_duration)]
     pub interval: Duration,
     /// The longest that a scan may take, on the real clock
-    #[arg(long, value_name = "DURATION", default_value = "1s", value_parser = parse_duration)]
+    #[arg(long, value_name = "DURATION", default_value = "1s", allow_hyphen_values = true, value_parser = parse_duration)]
     pub watchdog: Duration,
     /// Write an IEC literal before that scan (by default, the first)
     #[arg(long, value_name = "[SCAN:]NAME=VALUE", value_parser = assignment)]

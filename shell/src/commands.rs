@@ -1,16 +1,15 @@
 //! What each command does. Every name and value is checked before the first scan.
 
-use std::thread;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use plcjit::{Compiler, Error, Event, Optimisation, Plc, Program, Settings, Stopper, Until, Value};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::iterator::Signals;
 
 use crate::arguments::{Emit, Level, Machine, Overflow, Run, Sim, Sources, Stage};
 use crate::live::{self, Status};
 use crate::report::{Report, counted, note};
-use crate::{files, timing::TaskTiming};
+use crate::timing::TaskTiming;
+use crate::{files, signals};
 
 /// How many values are shown to someone who asked for none.
 const DEFAULT_SIGNALS: usize = 16;
@@ -38,17 +37,25 @@ pub fn emit(emit: &Emit, report: &mut Report) -> Result<(), Error> {
 }
 
 pub fn sim(sim: &Sim, report: &mut Report) -> Result<(), Error> {
-    let (_, mut plc, names) = power_up(&sim.machine, Some(sim.scans), report)?;
-    let outcome = live::simulate_with_progress(&mut plc, sim.scans);
+    let (_, mut plc, names) = power_up(&sim.machine, report)?;
+    let signal = Arc::new(OnceLock::new());
+    let heard = Arc::clone(&signal);
+    signals::listen(move |number| _ = heard.set(number))?;
+    warn_of_late_sets(&sim.machine, sim.scans);
+    let outcome = live::simulate_with_progress(&mut plc, sim.scans, || signal.get().is_some());
+    report.interrupted_by = signal.get().copied().filter(|_| plc.scans() < sim.scans);
     report.scans = plc.scans();
     report.values = values(&plc, &names);
     outcome
 }
 
 pub fn run(run: &Run, report: &mut Report) -> Result<(), Error> {
-    let (program, mut plc, names) = power_up(&run.machine, run.scans, report)?;
-    let mut until = Until::new().stopped_by(&stop_on_signal()?);
+    let (program, mut plc, names) = power_up(&run.machine, report)?;
+    let stopper = Stopper::new();
+    let mut until = Until::new().stopped_by(&stopper);
+    signals::listen(move |_| stopper.stop())?;
     if let Some(scans) = run.scans {
+        warn_of_late_sets(&run.machine, scans);
         until = until.scans(scans);
     }
     if let Some(duration) = run.duration {
@@ -58,6 +65,9 @@ pub fn run(run: &Run, report: &mut Report) -> Result<(), Error> {
     if run.scans.is_none() && run.duration.is_none() {
         note("running; Ctrl-C stops");
     }
+    // The status is read between scans, where a whole array would cause a delay.
+    let mut watched = names.clone();
+    watched.retain(|name| !matches!(plc.get(name), Ok(Value::Array(_) | Value::Struct(_))));
     let mut status = Status::on_terminal();
     // By default Linux lets a sleep run 50 us over, to wake several threads together.
     #[cfg(target_os = "linux")]
@@ -68,7 +78,7 @@ pub fn run(run: &Run, report: &mut Report) -> Result<(), Error> {
         Event::Scanned(scan) => {
             tasks[scan.task()].record(&scan);
             if let Some(status) = &mut status {
-                status.refresh(plc.scans(), &tasks, || values(plc, &names));
+                status.refresh(plc.scans(), &tasks, || values(plc, &watched));
             }
         }
         Event::Stopping => report.values = values(plc, &names),
@@ -104,15 +114,12 @@ fn compiler(sources: &Sources) -> Result<(Compiler, usize), Error> {
 }
 
 /// A PLC that is ready for its first scan, and the names to show.
-fn power_up(machine: &Machine, scans: Option<u64>, report: &mut Report) -> Result<(Program, Plc, Vec<String>), Error> {
+fn power_up(machine: &Machine, report: &mut Report) -> Result<(Program, Plc, Vec<String>), Error> {
     let program = compiler(&machine.sources)?.0.compile()?;
     report.diagnose(program.warnings());
     let mut plc = Plc::new(&program, &Settings::new().interval(machine.interval).watchdog(Some(machine.watchdog)))?;
     for set in &machine.set {
         plc.set_before(set.scan, &set.name, &set.literal)?;
-        if scans.is_some_and(|scans| set.scan > scans) {
-            note(&format!("warning: `{}` will not be set, as the run ends before scan {}", set.name, set.scan));
-        }
     }
     for name in &machine.print {
         plc.get(name)?;
@@ -122,27 +129,12 @@ fn power_up(machine: &Machine, scans: Option<u64>, report: &mut Report) -> Resul
     Ok((program, plc, names))
 }
 
-fn values(plc: &Plc, names: &[String]) -> Vec<(String, Value)> {
-    names.iter().filter_map(|name| Some((name.clone(), plc.get(name).ok()?))).collect()
+fn warn_of_late_sets(machine: &Machine, scans: u64) {
+    for set in machine.set.iter().filter(|set| set.scan > scans) {
+        note(&format!("warning: `{}` will not be set, as the run ends before scan {}", set.name, set.scan));
+    }
 }
 
-/// The first signal ends the run cleanly. A later one ends the process, in case a scan is stuck.
-fn stop_on_signal() -> Result<Stopper, Error> {
-    /// One keystroke can arrive twice, when a parent such as `timeout` passes it on.
-    const GRACE: Duration = Duration::from_millis(500);
-    let failed = |error| Error::Internal(format!("cannot listen for Ctrl-C: {error}"));
-    let mut signals = Signals::new([SIGINT, SIGTERM]).map_err(failed)?;
-    let stopper = Stopper::new();
-    let remote = stopper.clone();
-    let listen = move || {
-        let mut first = None;
-        for signal in signals.forever() {
-            remote.stop();
-            if first.get_or_insert_with(Instant::now).elapsed() > GRACE {
-                signal_hook::low_level::emulate_default_handler(signal).ok();
-            }
-        }
-    };
-    thread::Builder::new().name("plcjit-signals".to_owned()).spawn(listen).map_err(failed)?;
-    Ok(stopper)
+fn values(plc: &Plc, names: &[String]) -> Vec<(String, Value)> {
+    names.iter().filter_map(|name| Some((name.clone(), plc.get(name).ok()?))).collect()
 }

@@ -11,6 +11,7 @@ mod files;
 mod json;
 mod live;
 mod report;
+mod signals;
 mod timing;
 
 use std::process::ExitCode;

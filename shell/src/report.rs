@@ -16,6 +16,8 @@ const SOURCE_ERRORS: u8 = 1;
 const BAD_USAGE: u8 = 2;
 const FAULT: u8 = 3;
 const INTERNAL_FAILURE: u8 = 4;
+/// Plus the signal's number, as shells do.
+const INTERRUPTED: u8 = 128;
 
 #[derive(Default)]
 pub struct Report {
@@ -25,6 +27,8 @@ pub struct Report {
     pub values: Vec<(String, Value)>,
     /// How long a `run` lasted, and how its tasks did.
     pub timing: Option<(Duration, Vec<TaskTiming>)>,
+    /// The signal that cut a `sim` short.
+    pub interrupted_by: Option<i32>,
     pub listing: Option<Listing>,
 }
 
@@ -45,7 +49,10 @@ impl Report {
 
     pub fn finish(mut self, error: Option<Error>) -> ExitCode {
         let status = match &error {
-            None => 0,
+            None => self.interrupted_by.map_or(0, |signal| {
+                note(&format!("interrupted after {}", counted(self.scans, "scan")));
+                INTERRUPTED + signal as u8
+            }),
             Some(Error::Source(diagnostics)) => {
                 self.diagnose(diagnostics);
                 if !self.json {

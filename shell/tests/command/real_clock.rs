@@ -1,4 +1,4 @@
-//! `run`: how it ends and what it reports. Nothing here depends on how fast the machine is.
+//! What meets the real clock: `run`, the watchdog and signals. Nothing here depends on how fast the machine is.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
@@ -10,7 +10,7 @@ use crate::Folder;
 
 const COUNTER: &str = "
 PROGRAM Main
-VAR count : DINT; divisor : INT := 1; lamp AT %QX0.0 : BOOL; END_VAR
+VAR count : LINT; divisor : INT := 1; lamp AT %QX0.0 : BOOL; END_VAR
     lamp := TRUE;
     count := count + 1 / divisor;
 END_PROGRAM";
@@ -64,18 +64,27 @@ fn the_watchdog_stops_scans_with_and_without_a_loop() {
     }
 }
 
+/// Sends a signal once the command has written a line to standard error, which it does only when it is listening.
+fn interrupt(arguments: &str, signal: Signal) -> Option<i32> {
+    let folder = Folder::with(COUNTER);
+    let mut command = folder.command(&format!("{arguments} main.st --print Main.count --json"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
+    kill_process(Pid::from_child(&child), signal).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let report: Json = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(report["values"]["Main.count"], report["scans"]);
+    output.status.code()
+}
+
 #[test]
 fn a_signal_ends_a_long_sleep_cleanly() {
-    let folder = Folder::with(COUNTER);
-    for signal in [Signal::INT, Signal::TERM] {
-        let mut command = folder.command("run main.st --interval 1d --print Main.count --json");
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let banner = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-        assert_eq!(banner, "running; Ctrl-C stops");
-        kill_process(Pid::from_child(&child), signal).unwrap();
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.code(), Some(0));
-        let report: Json = serde_json::from_slice(&output.stdout).unwrap();
-        assert_eq!(report["values"]["Main.count"], report["scans"]);
-    }
+    assert_eq!(interrupt("run --interval 1d", Signal::INT), Some(0));
+    assert_eq!(interrupt("run --interval 1d", Signal::TERM), Some(0));
+}
+
+#[test]
+fn a_simulation_that_is_cut_short_reports_how_far_it_got() {
+    let endless = "sim --scans 1_000_000_000_000 --interval 1us --set 2_000_000_000_000:Main.count=0";
+    assert_eq!(interrupt(endless, Signal::INT), Some(130));
 }

@@ -87,6 +87,7 @@ fn bad_usage_gets_the_nearest_spelling_before_any_scan() {
         ("--dialect iecc", "iec"),
         ("--interval 10", "did you mean `10ms`?"),
         ("--interval 0ms", "not above zero"),
+        ("--interval -1s", "not above zero"),
         ("--watchdog 2sec", "did you mean `2s`?"),
         ("--print Main.cuont", "did you mean `Main.count`?"),
         ("--print %QW99999", "outside"),
