@@ -1,1 +1,11 @@
-//! Benchmarks of plcjit, and the workloads with their C twins.
+//! What the benchmarks share: the workloads, their C twins, and a generator of large programs.
+
+mod machine;
+mod twin;
+mod workload;
+
+pub use machine::machine_program;
+pub use twin::Twin;
+pub use workload::{Workload, checksum, start};
+
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
