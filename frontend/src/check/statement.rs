@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use plcjit_runtime::scalar::IntType;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -12,8 +13,8 @@ use super::value::{Value, assign, known_number, number, read, truth, whole_place
 use super::writes::Watch;
 use crate::ast::{self, Edge};
 use crate::program::{
-    BinaryOp, CaseArm, Constant, Expr, ForLoop, Operation, Place, Root, Section, Statement, StatementKind, TypeId,
-    TypeKind, UnaryOp, UnitId, VarId,
+    BinaryOp, CaseArm, Comparison, Constant, Expr, ForLoop, Operation, Place, Root, Section, Statement, StatementKind,
+    TypeId, TypeKind, UnaryOp, UnitId, VarId,
 };
 use crate::{Code, Diagnostic, Span};
 
@@ -122,7 +123,8 @@ impl Checker<'_> {
             ast::StatementKind::Case { selector, arms, otherwise } => self.case(selector, arms, otherwise)?,
             ast::StatementKind::For(written) => {
                 span.end = written.step.as_ref().unwrap_or(&written.end).span.end.max(span.start);
-                StatementKind::For(Box::new(self.for_loop(written)?))
+                let checked = self.for_loop(written)?;
+                self.fit_end(checked, span, statements)
             }
             ast::StatementKind::While { condition, body } => {
                 span.end = condition.span.end.max(span.start);
@@ -188,9 +190,9 @@ impl Checker<'_> {
 
     fn for_loop(&mut self, written: &ast::For) -> Option<ForLoop> {
         let counter = self.counter(&written.counter);
-        let start = self.loop_limit(&written.start, counter.as_ref());
+        let start = self.loop_limit(&written.start, counter.as_ref(), false);
         self.body().watch.record_reads();
-        let end = self.loop_limit(&written.end, counter.as_ref());
+        let end = self.loop_limit(&written.end, counter.as_ref(), true);
         let step = written.step.as_ref().map_or(Some(number(1, DINT, written.end.span)), |step| {
             let step = self.value(step, None)?;
             self.integer(step, "a loop's step")
@@ -223,11 +225,43 @@ impl Checker<'_> {
         Some(counter.place)
     }
 
-    fn loop_limit(&mut self, written: &ast::Expr, counter: Option<&Place>) -> Option<Expr> {
+    /// In the counter's type, except for an end that may lie below an unsigned counter's zero.
+    fn loop_limit(&mut self, written: &ast::Expr, counter: Option<&Place>, is_end: bool) -> Option<Expr> {
         let ty = counter.map(|counter| self.types.plain(counter.ty));
-        let value = self.value(written, ty)?;
-        let value = self.relaxed(value, ty?);
-        self.coerce(value, ty?, Slot::Variable(counter?.span))
+        let (value, ty) = (self.value(written, ty)?, ty?);
+        let mut value = self.relaxed(value, ty);
+        if is_end && self.types.integer(ty).is_some_and(|storage| !storage.is_signed()) {
+            if matches!(&value, Value::Open(open) if !open.real) {
+                value = Value::Typed(self.definite(value, Some(ty))?);
+            }
+            if let Value::Typed(end) = &value
+                && self.is_implicit(end, ty)
+                && self.types.integer(end.expr.ty()).is_some_and(IntType::is_signed)
+            {
+                return Some(end.expr.clone());
+            }
+        }
+        self.coerce(value, ty, Slot::Variable(counter?.span))
+    }
+
+    /// `0 TO count - 1` on UINTs ends at -1 when the count is 0. That means no pass, and must not wrap to 65535.
+    fn fit_end(&mut self, mut checked: ForLoop, span: Span, before: &mut Vec<Statement>) -> StatementKind {
+        let ty = checked.start.ty();
+        if self.types.same(checked.end.ty(), ty) {
+            return StatementKind::For(Box::new(checked));
+        }
+        checked.start = self.pin(checked.start, before);
+        let end = self.pin(checked.end, before);
+        checked.step = self.pin(checked.step, before);
+        checked.end = self.convert(self.apply_number(end.clone(), BinaryOp::Max, 0), ty);
+        let sign = |value: Expr, comparison| {
+            self.then(value, Operation::Compare(comparison, number(0, DINT, span)), BOOL, span)
+        };
+        let upward = sign(checked.step.clone(), Comparison::GreaterOrEqual);
+        let is_empty = self.apply(sign(end, Comparison::Less), BinaryOp::And, upward);
+        let skipped = assign(checked.counter.clone(), self.convert(checked.start.clone(), checked.counter.ty));
+        let otherwise = vec![Statement { kind: StatementKind::For(Box::new(checked)), span }];
+        StatementKind::If { arms: vec![(is_empty, vec![skipped])], otherwise }
     }
 
     /// An integer constant of any type serves where an integer that holds it is wanted.
