@@ -12,7 +12,8 @@ fn every_code_is_documented_with_an_example() {
     assert_eq!(documented, Code::ALL.iter().map(|code| code.as_str()).collect::<Vec<_>>());
 
     let mut wrong = Vec::new();
-    for (&code, row) in Code::ALL.iter().zip(rows) {
+    // Only the engine knows that a library is about to be run.
+    for (&code, row) in Code::ALL.iter().zip(rows).filter(|(code, _)| **code != Code::NothingToRun) {
         let example = row[3].trim_matches('`');
         let is_whole =
             ["TYPE", "VAR_GLOBAL", "FUNCTION", "PROGRAM", "CONFIGURATION"].iter().any(|word| example.starts_with(word));

@@ -156,7 +156,7 @@ impl Types {
         match (op, left, right) {
             (BinaryOp::Min, ..) => replacing(Ordering::Less),
             (BinaryOp::Max, ..) => replacing(Ordering::Greater),
-            // An LREAL has more than twice the digits of a REAL, so rounding these twice gives what rounding once would.
+            // An LREAL has more than twice the digits of a REAL, so rounding these twice is like rounding once.
             (BinaryOp::Add, Constant::Real(a), Constant::Real(b)) => self.real(a + b, ty),
             (BinaryOp::Subtract, Constant::Real(a), Constant::Real(b)) => self.real(a - b, ty),
             (BinaryOp::Multiply, Constant::Real(a), Constant::Real(b)) => self.real(a * b, ty),

@@ -158,7 +158,9 @@ impl Checker<'_> {
         let class = context.map(|ty| self.types.class(ty));
         match (value, context) {
             (Value::Typed(typed), _) => Some(typed),
-            (Value::Whole(value, span), Some(ty)) if matches!(class, Some(Class::Integer(own)) if types::fits(value, own)) => {
+            (Value::Whole(value, span), Some(ty))
+                if self.types.integer(ty).is_some_and(|own| types::fits(value, own)) =>
+            {
                 Some(number(value, self.types.plain(ty), span).into())
             }
             (Value::Whole(value, span), _) => {
