@@ -119,8 +119,6 @@ pub struct Call {
     /// A name or a path.
     pub callee: Expr,
     pub arguments: Vec<Argument>,
-    /// Arguments may have been lost.
-    pub damaged: bool,
 }
 
 #[derive(Debug)]

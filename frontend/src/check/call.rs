@@ -109,8 +109,7 @@ impl Checker<'_> {
     /// Also says whether `EN` and `ENO` are free of mistakes.
     fn split_arguments<'c>(&mut self, call: &'c ast::Call, span: Span, unit: Option<UnitId>) -> (Arguments<'c>, bool) {
         let list = Vec::with_capacity(call.arguments.len());
-        let mut split =
-            Arguments { list, enable: None, eno: None, callee: call.callee.span, span, damaged: call.damaged };
+        let mut split = Arguments { list, enable: None, eno: None, callee: call.callee.span, span, damaged: false };
         let mut sound = true;
         for argument in &call.arguments {
             let declares = |name: Name| unit.is_some_and(|unit| self.parameter(unit, name).is_some());

@@ -17,7 +17,7 @@ const TASK_SETTINGS: [&str; 3] = ["SINGLE", "INTERVAL", "PRIORITY"];
 impl Parser<'_> {
     /// One with no name is parsed for its mistakes, and gives nothing.
     pub(super) fn configuration(&mut self) -> Option<Configuration> {
-        let opener = self.token();
+        let (opener, errors) = (self.token(), self.errors.len());
         self.bump();
         let name = if self.at_word("RESOURCE") && self.token().starts_line && !self.ahead(1).starts_line {
             Err(self.unexpected("a name"))
@@ -44,13 +44,15 @@ impl Parser<'_> {
                 break;
             }
         }
+        // Its parts name each other, so any mistake can make another part look wrong.
+        self.lost |= self.errors.len() > errors;
         let damaged = self.lost || self.kind() == Kind::End;
         self.close_item(opener, Kind::EndConfiguration);
         let globals = std::mem::take(&mut own.globals);
         if !own.tasks.is_empty() || !own.programs.is_empty() {
             resources.insert(0, own);
         }
-        self.lost |= name.is_err();
+
         Some(Configuration { name: name.ok()?, globals, resources, settings, access_paths, damaged })
     }
 

@@ -235,7 +235,7 @@ impl Parser<'_> {
 
     /// The current token is the `(`.
     pub(super) fn call(&mut self, callee: Expr) -> Parsed<Box<Call>> {
-        Ok(Box::new(Call { callee, arguments: self.arguments()?, damaged: false }))
+        Ok(Box::new(Call { callee, arguments: self.arguments()? }))
     }
 
     /// The current token is the `(`.

@@ -122,8 +122,13 @@ impl Parser<'_> {
         let opener = self.token();
         self.bump();
         let outer = std::mem::take(&mut self.lost);
-        let fields = self.entries(opener, Kind::EndStruct, Self::declaration);
-        TypeKind::Struct { fields, damaged: std::mem::replace(&mut self.lost, outer) || self.kind() == Kind::End }
+        let mut fields = self.entries(opener, Kind::EndStruct, Self::declaration);
+        if self.previous().kind != Kind::EndStruct {
+            // The types after it have been taken for its fields.
+            fields.clear();
+            (self.lost, self.lost_globals) = (true, true);
+        }
+        TypeKind::Struct { fields, damaged: std::mem::replace(&mut self.lost, outer) }
     }
 
     pub(super) fn initial(&mut self) -> Parsed<Initial> {
