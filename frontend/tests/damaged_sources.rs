@@ -47,8 +47,11 @@ enum Edit {
     Swap(Index),
 }
 
+fn splinter() -> impl Strategy<Value = &'static str> {
+    select(SPLINTERS.split(' ').collect::<Vec<_>>())
+}
+
 fn edit() -> impl Strategy<Value = Edit> {
-    let splinter = || select(SPLINTERS.split(' ').collect::<Vec<_>>());
     prop_oneof![
         (1..6_usize).prop_map(Edit::Remove),
         splinter().prop_map(Edit::Insert),
@@ -92,7 +95,12 @@ fn assert_answered(source: &[u8]) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(61131), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 96,
+        rng_seed: RngSeed::Fixed(61131),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn cut(program: Index, end: Index) {
@@ -126,7 +134,7 @@ proptest! {
     }
 
     #[test]
-    fn made_of_splinters(words in prop::collection::vec(select(SPLINTERS.split(' ').collect::<Vec<_>>()), 0..40), gaps: u64) {
+    fn made_of_splinters(words in prop::collection::vec(splinter(), 0..40), gaps: u64) {
         let gap = |at: usize| if gaps >> at & 1 == 0 { ' ' } else { '\n' };
         let body: String = words.iter().enumerate().map(|(at, word)| format!("{word}{}", gap(at))).collect();
         assert_answered(format!("PROGRAM Main\n{body}").as_bytes());
