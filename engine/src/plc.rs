@@ -153,6 +153,8 @@ impl Plc {
         Ok(())
     }
 
+    /// Kept apart, so that rustc can see that a scan leaves `self` alone, and hoist the bounds checks.
+    #[inline(never)]
     fn simulate_sole_task(&mut self, end: u64, interval_ns: i64) -> Result<(), Error> {
         let mut now_ns = self.schedule.next_ns();
         while self.scans < end && now_ns <= LAST_INSTANT_NS {
@@ -192,19 +194,18 @@ impl Plc {
     pub(crate) fn scan(&mut self, task: usize, now_ns: i64, wall_clock_ns: i64) -> Result<(), Error> {
         self.memory.set_clocks(now_ns, wall_clock_ns);
         self.image.latch(self.memory.bytes_mut());
-        match self.watchdog.guard(|word| self.program.0.native.scan(task, &mut self.memory, word)) {
-            (Ok(()), false) => Ok(()),
-            (outcome, _) => Err(self.halt(task, outcome.err())),
-        }
+        let outcome = self.program.0.native.scan(task, &mut self.memory, self.watchdog.arm());
+        let late = self.watchdog.disarm();
+        if late || outcome.is_err() { Err(Error::Fault(self.halt(task, outcome.err()))) } else { Ok(()) }
     }
 
     pub(crate) fn judge_duration(&mut self, task: usize, duration: Duration) -> Result<(), Error> {
-        if duration > self.watchdog.limit() { Err(self.halt(task, None)) } else { Ok(()) }
+        if duration > self.watchdog.limit() { Err(Error::Fault(self.halt(task, None))) } else { Ok(()) }
     }
 
     /// Stops the PLC for good. A scan with no trap ran to its end, but too late.
     #[cold]
-    fn halt(&mut self, task: usize, trap: Option<Box<Trap>>) -> Error {
+    fn halt(&mut self, task: usize, trap: Option<Box<Trap>>) -> Fault {
         self.image.make_outputs_safe();
         let late = || Trap { kind: FaultKind::Watchdog, message: String::new(), frames: Vec::new(), instance: None };
         let mut trap = trap.map_or_else(late, |trap| *trap);
@@ -212,7 +213,7 @@ impl Plc {
             let limit = spell(NANOSECONDS, self.watchdog.limit().as_nanos() as u64);
             trap.message = format!("the scan took longer than its watchdog of {limit}");
         }
-        Error::Fault(self.fault.insert(Fault::new(&self.program.0, task, trap)).clone())
+        self.fault.insert(Fault::new(&self.program.0, task, trap)).clone()
     }
 
     pub(crate) fn refuse_after_fault(&self) -> Result<(), Error> {

@@ -55,16 +55,20 @@ impl Watchdog {
         self.limit < SHORTEST_NAP * LOOKS_PER_LIMIT
     }
 
-    /// Runs a scan, which gets the word to poll. Also tells whether the watcher found it late.
+    /// Starts to watch a scan, and gives the word that it is to poll.
     #[inline]
-    pub fn guard<T>(&mut self, scan: impl FnOnce(&AtomicU64) -> T) -> (T, bool) {
-        let word = &*self.word;
+    pub fn arm(&mut self) -> &AtomicU64 {
         self.ticket += WATCHDOG_EXPIRED << 1;
-        word.store(self.ticket, Relaxed);
-        let outcome = scan(word);
-        let late = word.load(Relaxed) & WATCHDOG_EXPIRED != 0;
-        word.store(IDLE, Relaxed);
-        (outcome, late)
+        self.word.store(self.ticket, Relaxed);
+        &self.word
+    }
+
+    /// Ends the watch, and tells whether the watcher found the scan late.
+    #[inline]
+    pub fn disarm(&self) -> bool {
+        let late = self.word.load(Relaxed) & WATCHDOG_EXPIRED != 0;
+        self.word.store(IDLE, Relaxed);
+        late
     }
 }
 
@@ -91,5 +95,21 @@ fn watch(word: &AtomicU64, limit: Duration) {
             _ => {}
         }
         thread::park_timeout(nap);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scan_that_overstays_is_reported_once() {
+        let mut watchdog = Watchdog::start(Some(Duration::from_millis(1))).unwrap();
+        let word = watchdog.arm();
+        while word.load(Relaxed) & WATCHDOG_EXPIRED == 0 {
+            thread::sleep(SHORTEST_NAP);
+        }
+        assert!(watchdog.disarm());
+        assert!(!watchdog.disarm());
     }
 }

@@ -92,7 +92,7 @@ impl Native {
     }
 
     /// Runs one scan of a task. It ends with a fault soon after the watchdog's word is marked as expired.
-    #[inline]
+    #[inline(always)]
     pub fn scan(&self, task: usize, memory: &mut Memory, watchdog: &AtomicU64) -> Result<(), Box<Trap>> {
         assert_eq!(memory.layout_identity(), self.layout, "the memory belongs to another program");
         let mut trail: Vec<Footprint> = Vec::new();
