@@ -180,3 +180,13 @@ fn results_that_cannot_be_written_are_a_failure() {
     let full = File::options().write(true).open("/dev/full").unwrap();
     Outcome::of(Folder::with(FAULTY).command("emit ir main.st").stdout(full)).exits(2).says("cannot write the results");
 }
+
+#[test]
+fn a_fault_inside_a_standard_block_stands_at_its_call() {
+    let source =
+        "PROGRAM Main VAR clock : RTC; END_VAR\nclock(IN := TRUE, PDT := DT#2261-12-31-00:00:00);\nEND_PROGRAM";
+    let report =
+        Folder::with(source).run("sim main.st --scans 5 --interval 100d --overflow trap --json").exits(3).json();
+    let fault = &report["fault"];
+    assert_eq!(json!([fault["file"], fault["line"], fault["instance"]]), json!(["main.st", 2, "Main.clock"]));
+}
