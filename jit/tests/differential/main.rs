@@ -13,7 +13,7 @@ mod values;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::{env, fs, thread};
+use std::{env, fs, panic, thread};
 
 use plcjit_ir::Overflow;
 use plcjit_runtime::fault::FaultKind;
@@ -86,7 +86,11 @@ fn run_both_modes(source: &str) -> Result<Outcome, (Overflow, Failure)> {
 fn report(seed: u64, overflow: Overflow, failure: &Failure) -> String {
     let same_failure =
         |source: &str| run_four_ways(source, overflow).err().filter(|other| other.symptom == failure.symptom);
+    // A panic has been shown once, and shrinking would repeat it hundreds of times.
+    let hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| ()));
     let small = shrink(generate(seed), &|source| same_failure(source).is_some());
+    panic::set_hook(hook);
     let detail = same_failure(&small).map_or(failure.detail.clone(), |failure| failure.detail);
     format!("\n{small}\nPLCJIT_SEED={seed}, overflow {overflow:?}: {}\n{detail}", failure.symptom)
 }

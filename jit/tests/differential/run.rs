@@ -22,7 +22,7 @@ use crate::values::cells;
 
 const SCAN_TIMES_MS: [i64; 5] = [0, 1, 4, 5, 30];
 /// Far more loop passes than any generated program makes.
-const POLLS: u64 = 2_000_000;
+const POLLS: u64 = 300_000;
 /// Only ends native code that a miscompilation has made endless.
 const NATIVE_PATIENCE: Duration = Duration::from_secs(10);
 
@@ -52,8 +52,7 @@ pub fn run_four_ways(source: &str, overflow: Overflow) -> Result<Option<FaultKin
     let plain = stage("lowering", lowered)?;
     let expected = stage("interpreting", || {
         let scans = run_interpreted(&plain);
-        let endless = faults(&scans).any(|kind| kind == FaultKind::Watchdog);
-        if endless { Err("a loop does not end".into()) } else { Ok(scans) }
+        if is_endless(&scans) { Err("a loop does not end".into()) } else { Ok(scans) }
     })?;
     let agrees = |way: &str, module: &Module, run: &dyn Fn(&Module) -> Result<Vec<Scan>, String>| {
         let found = stage(way, || run(module))?;
@@ -73,6 +72,10 @@ pub fn run_four_ways(source: &str, overflow: Overflow) -> Result<Option<FaultKin
 
 fn faults(scans: &[Scan]) -> impl Iterator<Item = FaultKind> {
     scans.iter().filter_map(|(_, trap)| Some(trap.as_ref()?.kind))
+}
+
+fn is_endless(scans: &[Scan]) -> bool {
+    faults(scans).any(|kind| kind == FaultKind::Watchdog)
 }
 
 /// Turns an error or a panic into a failure, so that both get shrunk.
@@ -108,13 +111,17 @@ fn run_scans(module: &Module, scan: impl Fn(usize, &mut Memory) -> Option<Trap>)
     let mut memory = Memory::new(&module.layout);
     let inputs = module.layout.area(Area::Inputs).bytes.start;
     let dice = Dice::new(0);
-    let run_at = |ms: i64| {
+    let mut run_at = |ms: i64| {
         memory.set_clocks(ms * 1_000_000, (946_857_600_000 + ms) * 1_000_000);
         memory.bytes_mut()[inputs..][..IMAGE_BYTES].fill_with(|| dice.pick(&[0, 0xFF, dice.bits() as u8, 0x80, 3]));
         let trap = (0..module.tasks.len()).find_map(|task| scan(task, &mut memory));
         (memory.bytes().to_vec(), trap)
     };
-    SCAN_TIMES_MS.into_iter().map(run_at).collect()
+    let mut scans = Vec::new();
+    while scans.len() < SCAN_TIMES_MS.len() && !is_endless(&scans) {
+        scans.push(run_at(SCAN_TIMES_MS[scans.len()]));
+    }
+    scans
 }
 
 fn compare(expected: (&Module, &[Scan]), found: (&Module, &[Scan])) -> Result<(), String> {

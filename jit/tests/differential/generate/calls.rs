@@ -1,5 +1,7 @@
 //! Calls of functions and blocks, whose in-outs name the same memory as often as they can.
 
+use std::rc::Rc;
+
 use super::Generator;
 use super::places::Use;
 use super::types::{Role, Ty, Unit};
@@ -14,42 +16,40 @@ impl Generator {
     }
 
     pub(super) fn call(&mut self) -> Node {
-        if self.dice.percent(50)
-            && let Some(function) = self.dice.any(self.functions.iter())
-            && let Some(ty) = function.result.clone()
-            && let Some(call) = self.function_call(Some(&ty), 1)
-        {
-            let target = self.place(&ty, Use::Write);
-            let fits = !matches!(ty, Ty::Subrange(..)) || self.hazard.is_some();
-            return Node::line(if fits { format!("{target} := {call};") } else { format!("{call};") });
+        let blocks = if self.scope.is_function { &[] } else { &self.blocks[..] };
+        match self.dice.any(self.functions.iter().chain(blocks).filter(|unit| self.affords(unit.cost))).cloned() {
+            Some(unit) => self.call_of(&unit),
+            None => self.assignment(),
         }
-        if (self.scope.is_function || self.dice.percent(20))
-            && let Some(call) = self.function_call(None, 1)
-        {
-            return Node::line(format!("{call};"));
-        }
-        let affordable = self.blocks.iter().filter(|block| self.affords(block.cost));
-        let Some(block) = self.dice.any(affordable).filter(|_| !self.scope.is_function).cloned() else {
-            return self.assignment();
-        };
-        let ty = Ty::Instance(block.clone());
-        let instance = match self.find(&|found| *found == ty, Use::Write) {
-            Some((instance, _)) if self.dice.percent(70) => instance,
-            _ => self.add_local(&ty),
-        };
-        self.block_call(&instance, &block)
     }
 
-    /// A call of a function whose result serves as that type, or of any.
-    pub(super) fn function_call(&mut self, result: Option<&Ty>, depth: usize) -> Option<String> {
-        let gives = |unit: &Unit| result.is_none_or(|ty| unit.result.as_ref().is_some_and(|own| own.serves_as(ty)));
-        let suitable = self.functions.iter().filter(|function| gives(function) && self.affords(function.cost));
-        let function = self.dice.any(suitable)?.clone();
-        let mut arguments = self.arguments(&function, None, depth);
-        if result.is_none() && self.dice.percent(10) {
+    pub(super) fn call_of(&mut self, unit: &Rc<Unit>) -> Node {
+        let Some(result) = &unit.result else {
+            let ty = Ty::Instance(unit.clone());
+            let instance = match self.find(&|found| *found == ty, Use::Write) {
+                Some((instance, _)) if self.dice.percent(70) => instance,
+                _ => self.add_local(&ty),
+            };
+            return self.block_call(&instance, unit);
+        };
+        let mut arguments = self.arguments(unit, None, 1);
+        if self.dice.percent(8) {
             arguments.insert(0, format!("EN := {}", self.condition(0)));
         }
-        Some(format!("{}({})", function.name, arguments.join(", ")))
+        let call = format!("{}({})", unit.name, arguments.join(", "));
+        Node::line(match self.dice.below(5) {
+            0 => format!("{call};"),
+            1 | 2 => format!("{} := {call};", self.witness(result)),
+            _ => format!("{} := {call};", self.place(result, Use::Write)),
+        })
+    }
+
+    /// A call of a function whose result serves as that type.
+    pub(super) fn function_call(&mut self, ty: &Ty, depth: usize) -> Option<String> {
+        let gives = |unit: &Unit| unit.result.as_ref().is_some_and(|result| result.serves_as(ty));
+        let suitable = self.functions.iter().filter(|function| gives(function) && self.affords(function.cost));
+        let function = self.dice.any(suitable)?.clone();
+        Some(format!("{}({})", function.name, self.arguments(&function, None, depth).join(", ")))
     }
 
     pub(super) fn block_call(&mut self, instance: &str, block: &Unit) -> Node {

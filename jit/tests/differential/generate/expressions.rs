@@ -47,7 +47,7 @@ impl Generator {
         }
         let depth = depth - 1;
         if self.dice.percent(if ty.is_aggregate() { 60 } else { 15 })
-            && let Some(call) = self.function_call(Some(ty), depth)
+            && let Some(call) = self.function_call(ty, depth)
         {
             return call;
         }
@@ -64,7 +64,8 @@ impl Generator {
     }
 
     fn leaf(&mut self, ty: &Ty) -> String {
-        let counter = self.dice.any(self.scope.counters.iter()).filter(|_| self.dice.percent(12));
+        let counter = self.dice.any(self.scope.counters.iter());
+        let counter = counter.filter(|_| self.dice.percent(if self.scope.sweeping { 75 } else { 12 }));
         let from_image = !self.scope.simple && self.dice.percent(10);
         let area = self.dice.pick(&['I', 'I', 'Q', 'M']);
         match (ty, counter) {

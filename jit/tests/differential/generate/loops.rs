@@ -51,7 +51,7 @@ impl Generator {
         self.for_loop(if holds { int } else { IntType::I32 }, range, body)
     }
 
-    fn for_loop(&mut self, int: IntType, range: Bounds, body: impl FnOnce(&mut Self) -> Vec<Node>) -> Node {
+    pub(super) fn for_loop(&mut self, int: IntType, range: Bounds, body: impl FnOnce(&mut Self) -> Vec<Node>) -> Node {
         let name = self.private_variable("i", &Ty::Int(int));
         let step = self.dice.pick(&[1, 1, 1, 1, 1, 1, 1, 1, -1, -1, 2, 3, -2, 7]);
         let overshoot = if self.risks(FaultKind::IndexOutOfRange) { self.dice.pick(&[1, 2, 9]) } else { 0 };

@@ -10,6 +10,7 @@ mod kernels;
 mod literals;
 mod loops;
 mod places;
+mod probes;
 mod statements;
 mod strings;
 mod types;
@@ -86,6 +87,8 @@ struct Scope {
     locality: usize,
     /// Only what a vectoriser might handle.
     simple: bool,
+    /// Most operands are a counter.
+    sweeping: bool,
     /// Integers whose range is known here, innermost last.
     counters: Vec<Counter>,
     /// Conditions tested earlier, to test again.

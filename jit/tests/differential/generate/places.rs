@@ -33,6 +33,14 @@ impl Generator {
         Some(self.descend(root.name, &root.ty, wanted, usage))
     }
 
+    /// A place of that type in each in-out that has one.
+    pub(super) fn through_in_outs(&mut self, ty: &Ty) -> Vec<String> {
+        let wanted = |found: &Ty| found == ty;
+        let mut roots = self.scope.variables.clone();
+        roots.retain(|root| root.role == Role::InOut && reaches(&root.ty, &wanted, Use::Write));
+        roots.into_iter().map(|root| self.descend(root.name, &root.ty, &wanted, Use::Write).0).collect()
+    }
+
     fn root(&self, wanted: Wanted, usage: Use) -> Option<Variable> {
         let usable = |variable: &&Variable| {
             (usage == Use::Read || variable.role != Role::ReadOnly) && reaches(&variable.ty, wanted, usage)

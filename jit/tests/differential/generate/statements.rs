@@ -13,11 +13,12 @@ pub type StatementMaker = fn(&mut Generator) -> Node;
 
 /// Leaves out about half of the kinds, so that the others come thick.
 pub fn choose_mix(dice: &Dice) -> Vec<StatementMaker> {
-    let kinds: [(StatementMaker, usize); 15] = [
+    let kinds: [(StatementMaker, usize); 18] = [
         (Generator::assignment, 4),
         (Generator::copy, 1),
         (Generator::part_assignment, 1),
-        (Generator::image_access, 2),
+        (Generator::image_access, 1),
+        (Generator::overlay, 1),
         (Generator::string_edits, 2),
         (Generator::branch, 4),
         (Generator::guarded_access, 1),
@@ -27,6 +28,8 @@ pub fn choose_mix(dice: &Dice) -> Vec<StatementMaker> {
         (Generator::limited_loop, 2),
         (Generator::kernel, 4),
         (Generator::matrix_product, 1),
+        (Generator::shuffle, 2),
+        (Generator::sweep, 2),
         (Generator::call, 4),
         (Generator::instance_run, 2),
     ];
@@ -86,6 +89,9 @@ impl Generator {
 
     pub(super) fn assign(&mut self, ty: &Ty) -> Node {
         let value = self.value(ty, self.dice.pick(&[0, 1, 1, 2, 2, 3]));
+        if !self.scope.simple && self.dice.percent(20) {
+            return Node::line(format!("{} := {value};", self.witness(ty)));
+        }
         let target = self.place(ty, Use::Write);
         self.scope.targets.push((target.clone(), ty.clone()));
         Node::line(format!("{target} := {value};"))

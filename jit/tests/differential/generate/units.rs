@@ -35,9 +35,12 @@ impl Generator {
                 .extend(inputs.map(|input| Variable { name: format!("{global}.{}", input.name), ..input.clone() }));
         }
 
-        let mut body = self.statements(self.dice.pick(&[1, 2, 2, 3, 3, 4, 6, 6, 25]));
+        let mut body = self.statements(self.dice.pick(&[1, 2, 2, 3, 3, 4, 6, 6, 30]));
         if simple && self.dice.percent(30) {
             body.insert(self.dice.below(body.len()), self.call());
+        }
+        if unit.variables.iter().any(|variable| variable.role == Role::InOut) && self.dice.percent(75) {
+            body.insert(self.dice.below(body.len() + 1), self.shuffle());
         }
         if let Some(ty) = unit.result.as_ref().filter(|_| self.dice.percent(85)) {
             body.push(Node::line(format!("{name} := {};", self.value(ty, 2))));
@@ -81,16 +84,11 @@ impl Generator {
         let long = statements > 100;
         let statement = |_| if long && self.dice.percent(96) { self.short_assignment() } else { self.statement() };
         let mut body: Vec<_> = (0..statements).map(statement).collect();
-        // No unit should go to waste.
-        for block in self.blocks.clone().iter().skip(2) {
-            let instance = self.add_local(&Ty::Instance(block.clone()));
-            body.insert(self.dice.below(body.len() + 1), self.block_call(&instance, block));
-        }
-        for function in self.functions.clone() {
-            let ty = function.result.as_ref().unwrap();
-            if let Some(call) = self.function_call(Some(ty), 1).filter(|_| !matches!(ty, Ty::Subrange(..))) {
-                let line = Node::line(format!("{} := {call};", self.add_local(ty)));
-                body.insert(self.dice.below(body.len() + 1), line);
+        // No unit should go to waste. With several calls its in-outs vary, and a big one is not inlined.
+        let calls = self.dice.pick(&[1, 2, 2, 3, 8]);
+        for unit in [&self.blocks[2..], &self.functions].concat() {
+            for _ in 0..calls.min(1 + 2000 / unit.cost) {
+                body.insert(self.dice.below(body.len() + 1), self.call_of(&unit));
             }
         }
         self.finish_unit("PROGRAM Main".into(), body, "END_PROGRAM");
