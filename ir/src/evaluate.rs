@@ -1,6 +1,8 @@
-//! What each scalar operation computes. The interpreter and constant folding both ask here.
+//! What each operation computes. The interpreter and constant folding both ask here.
 
-use crate::ssa::{Binary, Ty, Unary};
+use plcjit_runtime::trigonometry::sin_cos;
+
+use crate::ssa::{Binary, Lane, Ty, Unary, Value, Vector};
 
 /// `op` of `bits`, which have the type `from`, as bits of the type `to`.
 pub fn unary(op: Unary, from: Ty, to: Ty, bits: u64) -> u64 {
@@ -100,4 +102,55 @@ pub fn real(ty: Ty, bits: u64) -> f64 {
 
 pub fn real_bits(ty: Ty, value: f64) -> u64 {
     if ty == Ty::F32 { (value as f32).to_bits().into() } else { value.to_bits() }
+}
+
+/// A vector operation, given the bits of its operands.
+pub fn vector(op: &Vector, bits: impl Fn(Value) -> u128) -> u128 {
+    let get = |lane: Lane, signed: bool, vector: Value, index: usize| {
+        let int = if signed && lane.ty() == Ty::Int { lane.storage() } else { lane.storage().unsigned() };
+        int.wrap((bits(vector) >> (index as u32 * int.bits())) as i128) as u64
+    };
+    let build = |lane: Lane, each: &dyn Fn(usize) -> u64| {
+        let int = lane.storage().unsigned();
+        (0..lane.count())
+            .fold(0, |all, index| all | (int.wrap(each(index).into()) as u128) << (index as u32 * int.bits()))
+    };
+    match *op {
+        Vector::Bytes(bytes) => u128::from_le_bytes(bytes),
+        Vector::Splat(lane, a) => build(lane, &|_| bits(a) as u64),
+        Vector::Low(lane, a) => build(lane, &|index| if index == 0 { bits(a) as u64 } else { 0 }),
+        Vector::Insert(lane, a, at, b) => {
+            build(lane, &|index| if index == at.into() { bits(b) as u64 } else { get(lane, true, a, index) })
+        }
+        Vector::Extract(lane, a, at) => get(lane, true, a, at.into()).into(),
+        Vector::Unary(lane, op, a) => {
+            let to = match op {
+                Unary::SignedToReal => Ty::F32,
+                Unary::RealToInt(_) => Ty::Int,
+                _ => lane.ty(),
+            };
+            build(lane, &|index| unary(op, lane.ty(), to, get(lane, true, a, index)))
+        }
+        Vector::Binary(lane, op, a, b) => build(lane, &|index| {
+            let shifts = matches!(op, Binary::Shl | Binary::Shr | Binary::Sar);
+            let right = if shifts { bits(b) as u64 } else { get(lane, true, b, index) };
+            let result = binary(op, lane.ty(), get(lane, op != Binary::Shr, a, index), right).expect("no lane divides");
+            if op.is_test() { result.wrapping_neg() } else { result }
+        }),
+        Vector::Blend(mask, a, b) => bits(mask) & bits(a) | !bits(mask) & bits(b),
+        Vector::Shuffle(a, b, pattern) => build(Lane::I8, &|index| {
+            get(Lane::I8, false, if pattern[index] < 16 { a } else { b }, usize::from(pattern[index] % 16))
+        }),
+        Vector::Convert { from, to, signed, operand } => build(to, &|index| match (from.ty(), to.ty()) {
+            _ if index >= from.count() => 0,
+            (Ty::Int, Ty::Int) => get(from, signed, operand, index),
+            (Ty::Int, ty) => unary(Unary::SignedToReal, Ty::Int, ty, get(from, true, operand, index)),
+            (real, ty) => unary(Unary::Resize, real, ty, get(from, true, operand, index)),
+        }),
+        Vector::SinCos(a) => {
+            let both = sin_cos(f64::from_bits(bits(a) as u64));
+            build(Lane::F64, &|index| [both.sin, both.cos][index].to_bits())
+        }
+        Vector::TopBits(a) => (0..16).map(|index| u128::from(get(Lane::I8, false, a, index) >> 7) << index).sum(),
+    }
 }

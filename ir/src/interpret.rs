@@ -117,6 +117,7 @@ impl<'a> Machine<'a> {
             Def::Binary(op, a, b) => {
                 evaluate::binary(op, values.ty(a), frame.get(a), frame.get(b)).expect("a guarded division").into()
             }
+            Def::Vector(op) => evaluate::vector(&op, |operand| frame.wide(operand)),
             Def::Select(test, a, b) => frame.wide(if frame.get(test) != 0 { a } else { b }),
             Def::Within(a, low, high) => (low..=high).contains(&(frame.get(a) as i64)).into(),
         }
@@ -167,7 +168,8 @@ impl<'a> Machine<'a> {
     fn unwind(&mut self, frame: &Activation, unwind: &Unwind, witness: i64, mut stops: Vec<Stop>) -> Vec<Stop> {
         unwind.saves.iter().for_each(|save| self.store(frame, save));
         let instance = unwind.instance.map(|(address, shape)| (self.offset(frame, &address) as u32, shape));
-        stops.push(Stop { site: unwind.site.clone(), instance, witness });
+        let choice = unwind.choice.map_or(0, |choice| frame.get(choice) as usize);
+        stops.push(Stop { site: unwind.site.clone(), instance, witness, choice });
         stops
     }
 
@@ -183,6 +185,13 @@ impl<'a> Machine<'a> {
         };
         match call.helper {
             Helper::Move => block.copy_within(at[1]..at[1] + arg(0) as usize, at[0]),
+            Helper::Put { step } => {
+                block.copy_within(at[1]..at[1] + arg(0) as usize, at[0]);
+                block[at[0]..][..arg(1).min(step.into()) as usize]
+                    .iter_mut()
+                    .skip(arg(0) as usize)
+                    .for_each(|byte| *byte = 0xA5);
+            }
             Helper::Zero => block[at[0]..][..arg(0) as usize].fill(0),
             Helper::Compare(width) => return units(width, 0).cmp(&units(width, 1)) as u64,
             Helper::Find(width) => {

@@ -168,7 +168,7 @@ impl Printer<'_> {
             Op::Helper(call) => {
                 let result = call.result.map_or(String::new(), |result| format!("{} = ", self.value(result)));
                 let name = snake_case(&call.helper);
-                let name = name.split(".time").next().unwrap_or_default();
+                let name = name.split(' ').next().and_then(|name| name.split(".time").next()).unwrap_or_default();
                 format!("{result}{name}({}; {})", self.addresses(&call.addresses), self.list(&call.args))
             }
             Op::Discard(address) => format!("discard temps+{}, {}", address.offset, address.reach.width),
@@ -195,8 +195,32 @@ impl Printer<'_> {
             Def::Unary(op, a) => format!("{} {}", snake_case(&op), self.value(a)),
             Def::Binary(op, a, b) => format!("{} {}", snake_case(&op), self.list(&[a, b])),
             Def::Select(test, a, b) => format!("select {}", self.list(&[test, a, b])),
+            Def::Vector(op) => self.vector(op),
             Def::Within(a, low, high) => format!("within {}, {low}..{high}", self.value(a)),
         }
+    }
+
+    fn vector(&mut self, op: Vector) -> String {
+        let mut operands = Vec::new();
+        Def::Vector(op).operands(|operand| operands.push(self.value(operand)));
+        let lanes = |lane: Lane| format!("{}x{}", snake_case(&lane), lane.count());
+        let name = match op {
+            Vector::Bytes(bytes) => format!("bytes {:#034x}", u128::from_le_bytes(bytes)),
+            Vector::Splat(lane, _) => format!("splat.{}", lanes(lane)),
+            Vector::Low(lane, _) => format!("low.{}", lanes(lane)),
+            Vector::Insert(lane, _, at, _) => format!("insert.{}[{at}]", lanes(lane)),
+            Vector::Extract(lane, _, at) => format!("extract.{}[{at}]", lanes(lane)),
+            Vector::Unary(lane, op, _) => format!("{}.{}", snake_case(&op), lanes(lane)),
+            Vector::Binary(lane, op, ..) => format!("{}.{}", snake_case(&op), lanes(lane)),
+            Vector::Blend(..) => "blend".into(),
+            Vector::Shuffle(.., pattern) => format!("shuffle{pattern:?}").replace(' ', ""),
+            Vector::Convert { from, to, signed, .. } => {
+                format!("{}convert.{}.{}", if signed { "" } else { "u" }, lanes(from), lanes(to))
+            }
+            Vector::SinCos(_) => "sin_cos".into(),
+            Vector::TopBits(_) => "top_bits".into(),
+        };
+        format!("{name} {}", operands.join(", ")).trim_end().into()
     }
 
     fn addresses(&mut self, addresses: &[Address]) -> String {

@@ -31,6 +31,7 @@ pub struct Stop {
     pub site: Option<Arc<Site>>,
     pub instance: Option<(u32, ShapeId)>,
     pub witness: i64,
+    pub choice: usize,
 }
 
 impl Trap {
@@ -42,7 +43,8 @@ impl Trap {
             let outermost = frames.len();
             let mut next = stop.site.as_deref();
             while let Some(site) = next {
-                frames.push(Frame { unit: site.unit.to_string(), standard: site.standard, span: site.span });
+                let span = site.choices.as_ref().map_or(site.span, |spans| spans[stop.choice]);
+                frames.push(Frame { unit: site.unit.to_string(), standard: site.standard, span });
                 next = match &site.kind {
                     SiteKind::Call(inner) => inner.as_deref(),
                     SiteKind::Check(found) => {

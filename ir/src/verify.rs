@@ -86,6 +86,7 @@ impl<'a> Verifier<'a> {
     fn op(&mut self, op: &'a Op) -> Verdict {
         if let Some(unwind) = op.unwind() {
             unwind.instance.iter().try_for_each(|(address, _)| self.address(address))?;
+            unwind.choice.iter().try_for_each(|&choice| self.used(choice, Ty::Int))?;
             unwind.saves.iter().try_for_each(|save| self.store(save))?;
         }
         match op {
@@ -166,6 +167,13 @@ impl<'a> Verifier<'a> {
             }
             Def::Select(test, a, b) => {
                 self.used(test, Ty::Bool).and(self.used(a, ty)).and(self.used(b, ty)).map(|()| true)?
+            }
+            Def::Vector(mut op) => {
+                let mut verdict = Ok(());
+                op.operands_mut(|operand, ty| {
+                    verdict = std::mem::replace(&mut verdict, Ok(())).and(self.used(*operand, ty))
+                });
+                verdict.map(|()| ty == op.ty())?
             }
             Def::Within(a, low, high) => self.used(a, Ty::Int).map(|()| ty == Ty::Bool && low <= high)?,
         };

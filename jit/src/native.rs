@@ -38,13 +38,20 @@ pub struct Native {
 pub struct Footprint {
     function: u32,
     exit: u32,
+    choice: u8,
     witness: i64,
     instance: u32,
 }
 
-/// Called by compiled code. `place` is the function's number above that of its exit.
+/// Called by compiled code. From the top, `place` holds the function in 32 bits, its exit in 24 and the choice in 8.
 pub extern "C" fn record(trail: &mut Vec<Footprint>, place: u64, witness: i64, instance: u64) {
-    trail.push(Footprint { function: (place >> 32) as u32, exit: place as u32, witness, instance: instance as u32 });
+    trail.push(Footprint {
+        function: (place >> 32) as u32,
+        exit: place as u32 >> 8,
+        choice: place as u8,
+        witness,
+        instance: instance as u32,
+    });
 }
 
 impl Native {
@@ -114,7 +121,12 @@ impl Native {
     fn trap(&self, trail: &[Footprint]) -> Box<Trap> {
         let stop = |footprint: &Footprint| {
             let (site, shape) = self.tables[footprint.function as usize].exits[footprint.exit as usize].clone();
-            Stop { site, instance: shape.map(|shape| (footprint.instance, shape)), witness: footprint.witness }
+            Stop {
+                site,
+                instance: shape.map(|shape| (footprint.instance, shape)),
+                witness: footprint.witness,
+                choice: footprint.choice.into(),
+            }
         };
         Box::new(Trap::new(&trail.iter().map(stop).collect::<Vec<_>>()))
     }

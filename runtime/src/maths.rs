@@ -2,6 +2,7 @@
 //! three agree to the bit.
 
 use crate::calendar::civil_from_days;
+use crate::trigonometry::{atan, sin_cos};
 
 /// Names a set of functions that exist for both real types.
 macro_rules! real_functions {
@@ -30,13 +31,48 @@ real_functions!(RealFunction(x) {
     Ln => x.ln(),
     Log => x.log10(),
     Exp => x.exp(),
-    Sin => x.sin(),
-    Cos => x.cos(),
+    Sin => x.sine(),
+    Cos => x.cosine(),
     Tan => x.tan(),
     Asin => x.asin(),
     Acos => x.acos(),
-    Atan => x.atan(),
+    Atan => x.arc_tangent(),
 });
+
+/// The system's functions are quick for REAL, and not for LREAL.
+trait Angles {
+    fn sine(self) -> Self;
+    fn cosine(self) -> Self;
+    fn arc_tangent(self) -> Self;
+}
+
+impl Angles for f32 {
+    fn sine(self) -> f32 {
+        self.sin()
+    }
+
+    fn cosine(self) -> f32 {
+        self.cos()
+    }
+
+    fn arc_tangent(self) -> f32 {
+        self.atan()
+    }
+}
+
+impl Angles for f64 {
+    fn sine(self) -> f64 {
+        sin_cos(self).sin
+    }
+
+    fn cosine(self) -> f64 {
+        sin_cos(self).cos
+    }
+
+    fn arc_tangent(self) -> f64 {
+        atan(self)
+    }
+}
 
 real_functions!(RealFunction2(x, y) {
     Power => x.powf(y),

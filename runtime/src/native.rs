@@ -8,7 +8,10 @@ use std::slice;
 
 use crate::calendar;
 use crate::scalar::Scalar;
+use crate::search::{self, SLACK};
 use crate::strings::{self, LONGEST_FORMATTED};
+
+type Unit = [u8; 2];
 
 /// # Safety
 /// Both runs of `bytes` lie in the block.
@@ -24,32 +27,40 @@ pub unsafe extern "C" fn zero(to: *mut u8, bytes: usize) {
     unsafe { to.write_bytes(0, bytes) }
 }
 
-/// -1, 0 or 1, for strings of `N`-byte units.
+/// -1, 0 or 1.
 ///
 /// # Safety
 /// Both strings lie in the block.
-pub unsafe extern "C" fn compare<const N: usize>(
-    a: *const [u8; N],
-    b: *const [u8; N],
-    a_len: usize,
-    b_len: usize,
-) -> i64 {
-    // SAFETY: both are valid, and nothing writes them meanwhile.
-    let (a, b) = unsafe { (slice::from_raw_parts(a, a_len), slice::from_raw_parts(b, b_len)) };
-    let order = match a.iter().zip(b).find(|(a, b)| a != b) {
-        Some((a, b)) => a.iter().rev().cmp(b.iter().rev()),
-        None => a_len.cmp(&b_len),
-    };
-    order as i64
+pub unsafe extern "C" fn compare(a: *const u8, b: *const u8, a_len: usize, b_len: usize) -> i64 {
+    // SAFETY: both are valid, the block has slack past its last string, and nothing writes it meanwhile.
+    let (a, b) = unsafe { (slice::from_raw_parts(a, a_len + SLACK), slice::from_raw_parts(b, b_len + SLACK)) };
+    search::compare(a, b) as i64
 }
 
-/// The position from 1, or 0, for strings of `N`-byte units.
+/// # Safety
+/// Both strings lie in the block.
+pub unsafe extern "C" fn compare_wide(a: *const Unit, b: *const Unit, a_len: usize, b_len: usize) -> i64 {
+    // SAFETY: both are valid, and nothing writes them meanwhile.
+    let (a, b) = unsafe { (slice::from_raw_parts(a, a_len), slice::from_raw_parts(b, b_len)) };
+    a.iter().copied().map(u16::from_le_bytes).cmp(b.iter().copied().map(u16::from_le_bytes)) as i64
+}
+
+/// The position from 1, or 0.
 ///
 /// # Safety
 /// Both strings lie in the block.
-pub unsafe extern "C" fn find<const N: usize>(
-    text: *const [u8; N],
-    sought: *const [u8; N],
+pub unsafe extern "C" fn find(text: *const u8, sought: *const u8, text_len: usize, sought_len: usize) -> usize {
+    // SAFETY: both are valid, the block has slack past its last string, and nothing writes it meanwhile.
+    let (text, sought) =
+        unsafe { (slice::from_raw_parts(text, text_len + SLACK), slice::from_raw_parts(sought, sought_len + SLACK)) };
+    search::find(text, sought).map_or(0, |at| at + 1)
+}
+
+/// # Safety
+/// Both strings lie in the block.
+pub unsafe extern "C" fn find_wide(
+    text: *const Unit,
+    sought: *const Unit,
     text_len: usize,
     sought_len: usize,
 ) -> usize {

@@ -33,8 +33,12 @@ pub struct Builder<'a, 'l> {
 
 impl<'a, 'l> Builder<'a, 'l> {
     pub fn new(lowering: &'l mut Lowering<'a>, frame: Rc<Frame>, scratch_top: u64) -> Self {
-        let function =
-            Function { name: frame.name.to_string(), references: frame.references.clone(), ..Function::default() };
+        let function = Function {
+            name: frame.name.to_string(),
+            references: frame.references.clone(),
+            spare: frame.spare,
+            ..Function::default()
+        };
         Self {
             lowering,
             frame,
@@ -144,8 +148,8 @@ impl<'a, 'l> Builder<'a, 'l> {
 
     pub fn unwind(&self, span: Span, kind: SiteKind) -> Unwind {
         let standard = self.lowering.plan.program.unit(self.frame.unit).standard;
-        let site = Site { unit: self.frame.name.clone(), standard, span, kind };
-        Unwind { site: Some(Arc::new(site)), instance: self.frame.instance, saves: Vec::new() }
+        let site = Site { unit: self.frame.name.clone(), standard, span, choices: None, kind };
+        Unwind { site: Some(Arc::new(site)), instance: self.frame.instance, ..Unwind::default() }
     }
 
     pub fn check_with(&mut self, test: Option<Value>, witness: Option<Value>, cause: Cause, span: Span) {
@@ -184,7 +188,9 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn nest(&mut self, label: Label, kind: NestKind, bodies: Vec<Body>, results: Vec<Value>) {
-        self.push(Op::Nest(Box::new(Nest { label, kind, bodies, results })));
+        // The standard blocks branch on edges and on running timers, which are rare.
+        let settled = self.lowering.plan.program.unit(self.frame.unit).standard;
+        self.push(Op::Nest(Box::new(Nest { label, kind, bodies, results, settled })));
     }
 
     /// A nest that `build` can leave through the label. Here and below, a body that gives no jump runs to its end.

@@ -66,7 +66,7 @@ impl Builder<'_, '_> {
         }
 
         let unwind = self.unwind(call.span, SiteKind::Call(None));
-        self.push(Op::Call(Box::new(Call { callee, references: references.clone(), unwind })));
+        self.push(Op::Call(Box::new(Call { callee, references: references.clone(), unwind, rare: false })));
         for (bit, byte, ty) in write_back {
             let value = self.read(byte.into(), ty);
             self.write(bit, ty, value);

@@ -101,7 +101,7 @@ impl Builder<'_, '_> {
         if let Scalar::Char(width) = scalar {
             let (address, one) = (self.scratch(width.bytes().into()), self.int(1));
             self.store(Cell::of(scalar), address, value);
-            return Text::of(width, Piece { address, length: self.binary(Binary::Min, value, one), most: 1 });
+            return Text::of(width, Piece::new(address, self.binary(Binary::Min, value, one), 1));
         }
         let bits = match self.ty(value) {
             Ty::Bool => self.unary(Unary::FromBool, Ty::Int, value),
@@ -110,7 +110,9 @@ impl Builder<'_, '_> {
         };
         let address = self.scratch(LONGEST_FORMATTED as u64);
         let length = self.ask(Helper::Format(scalar), &[address], &[bits]);
-        Text::of(CharWidth::Narrow, Piece { address, length, most: LONGEST_FORMATTED as u64 })
+        let piece = Piece::new(address, length, LONGEST_FORMATTED as u64);
+        let step = if matches!(scalar, Scalar::Int(_) | Scalar::Bits(_)) { size_of::<u64>() as u8 } else { piece.step };
+        Text::of(CharWidth::Narrow, Piece { step, ..piece })
     }
 
     fn parse(&mut self, text: Text, scalar: Scalar) -> Value {
@@ -139,6 +141,6 @@ impl Builder<'_, '_> {
             if width == CharWidth::Wide { (Helper::Widen, piece.most) } else { (Helper::Narrow, 3 * piece.most) };
         let address = self.scratch((most + 1) * u64::from(width.bytes()));
         let length = self.ask(helper, &[address, piece.address], &[piece.length]);
-        Text::of(width, Piece { address, length, most })
+        Text::of(width, Piece::new(address, length, most))
     }
 }

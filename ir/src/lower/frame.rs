@@ -10,8 +10,10 @@ use plcjit_runtime::symbols::ShapeId;
 
 use super::Lowering;
 use super::survey::{self, Event};
-use crate::layout::Home;
+use crate::layout::{Home, TooLarge};
 use crate::ssa::{Address, Overlaps, Reach, Reference, Region};
+
+const MOST_SPARE_BYTES: u64 = 2048;
 
 #[derive(Clone)]
 pub struct Frame {
@@ -25,6 +27,8 @@ pub struct Frame {
     pub locals: Address,
     /// Those and the outputs.
     pub all_temps: Address,
+    /// Room for the inputs of a run of calls, should the optimiser make a loop of them.
+    pub spare: Option<Address>,
     pub temps_end: u64,
     /// Whether a call writes nothing but the unit's own temporaries and outputs.
     pub self_contained: bool,
@@ -54,10 +58,14 @@ impl Frame {
         let function = matches!(unit.kind, UnitKind::Function { .. });
         let mut written = vec![false; unit.variables.len()];
         let (mut self_contained, mut work) = (true, 0u64);
+        let (mut last_callee, mut spare_bytes) = (None, 0);
         survey::statements(&unit.body, &mut |event| match event {
             Event::Work => work = work.saturating_add(1),
             Event::Call(call) => {
                 let callee = lowering.unit(call.unit).1;
+                if last_callee.replace(call.unit) == Some(call.unit) && call.instance.is_some() {
+                    spare_bytes += 16 * call.arguments.len() as u64 + 1;
+                }
                 self_contained &= callee.self_contained;
                 work = work.saturating_add(callee.work);
             }
@@ -118,8 +126,22 @@ impl Frame {
             Address::fixed(Region::Temps, start as u32, (*top).saturating_sub(start) as u32)
         };
         let (locals, all_temps) = (place(false, &mut top), place(true, &mut top));
+        let blame = || TooLarge { name: unit.name.clone(), span: unit.span };
+        let spare = (spare_bytes > 0).then(|| lowering.reserve(&mut top, spare_bytes.min(MOST_SPARE_BYTES), blame));
         let name = unit.name.as_str().into();
-        Self { unit: id, name, bindings, references, instance, locals, all_temps, temps_end: top, self_contained, work }
+        Self {
+            unit: id,
+            name,
+            bindings,
+            references,
+            instance,
+            locals,
+            all_temps,
+            spare,
+            temps_end: top,
+            self_contained,
+            work,
+        }
     }
 }
 

@@ -96,7 +96,7 @@ impl Builder<'_, '_> {
         let pass_on =
             |(reference, index): (&Reference, u32)| Address::fixed(Region::Reference(index), 0, reference.bytes);
         let references = self.frame.references.iter().zip(0..).map(pass_on).collect();
-        self.push(Op::Call(Box::new(Call { callee, references, unwind: Unwind::default() })));
+        self.push(Op::Call(Box::new(Call { callee, references, unwind: Unwind::default(), rare: false })));
         for how in used {
             let found = self.load(CODE, code);
             let test = self.with(Binary::Eq, found, how as i64);

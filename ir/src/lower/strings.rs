@@ -13,6 +13,12 @@ use super::place::{Extra, Target};
 use super::survey;
 use crate::ssa::*;
 
+/// Up to this many bytes of a string are copied in one go, with no look at their number.
+const STEP: u8 = 32;
+
+/// More pieces than this are gathered, so that few lengths are live at once.
+const MOST_PIECES: usize = 16;
+
 pub struct Text {
     pub width: CharWidth,
     pieces: SmallVec<[Piece; 2]>,
@@ -25,11 +31,24 @@ pub struct Piece {
     pub length: Value,
     /// What the length cannot exceed.
     pub most: u64,
+    /// How many bytes to copy in one go. They are best those that were last stored in one go.
+    pub step: u8,
+}
+
+impl Piece {
+    pub fn new(address: Address, length: Value, most: u64) -> Self {
+        Self { address, length, most, step: STEP }
+    }
 }
 
 impl Text {
     pub fn of(width: CharWidth, piece: Piece) -> Self {
         Self { width, pieces: smallvec![piece] }
+    }
+
+    fn followed_by(mut self, more: Text) -> Self {
+        self.pieces.extend(more.pieces);
+        self
     }
 
     fn most(&self) -> u64 {
@@ -40,7 +59,7 @@ impl Text {
 impl Builder<'_, '_> {
     pub fn literal_text(&mut self, bytes: &[u8], width: CharWidth) -> Text {
         let units = bytes.len() as u64 / u64::from(width.bytes());
-        Text::of(width, Piece { address: self.lowering.literal(bytes), length: self.int(units as i64), most: units })
+        Text::of(width, Piece::new(self.lowering.literal(bytes), self.int(units as i64), units))
     }
 
     pub fn read_text(&mut self, target: Target, width: CharWidth) -> Text {
@@ -56,7 +75,7 @@ impl Builder<'_, '_> {
         };
         let bytes =
             if address.reach.width == Reach::UNKNOWN { self.lowering.plan.longest_string } else { address.reach.width };
-        Text::of(width, Piece { address, length, most: (bytes / width.bytes()).saturating_sub(1).into() })
+        Text::of(width, Piece::new(address, length, (bytes / width.bytes()).saturating_sub(1).into()))
     }
 
     /// Stores as much of the text as `capacity` units hold.
@@ -69,19 +88,29 @@ impl Builder<'_, '_> {
         self.store(Cell::Length(text.width), to, length);
     }
 
+    /// With no capacity, `to` is a temporary with room for all the pieces and a step more.
     fn put_pieces(&mut self, to: Address, capacity: Option<Value>, text: &Text) -> Value {
-        let mut filled = self.int(0);
+        // What follows the end of a string in the image may be another variable's value.
+        let may_spoil = to.region == Region::Temps || !self.lowering.plan.has_located_aggregates;
+        let (mut filled, unit) = (self.int(0), text.width.bytes().into());
         for (index, piece) in text.pieces.iter().enumerate() {
-            let length = capacity.map_or(piece.length, |capacity| {
-                let room = self.binary(Binary::Sub, capacity, filled);
-                self.binary(Binary::Min, piece.length, room)
-            });
+            let room = capacity.map(|capacity| self.binary(Binary::Sub, capacity, filled));
+            let length = room.map_or(piece.length, |room| self.binary(Binary::Min, piece.length, room));
             if (index > 0 || piece.address != to) && piece.most > 0 {
                 let next = if index == 0 { to } else { self.skipping(to, filled, text.width) };
-                let bytes = self.with(Binary::Mul, length, text.width.bytes().into());
-                self.helper(Helper::Move, &[next, piece.address], &[bytes]);
+                let bytes = self.with(Binary::Mul, length, unit);
+                if may_spoil {
+                    let room = room.unwrap_or_else(|| self.int(STEP.into()));
+                    let room = self.with(Binary::Mul, room, unit);
+                    let step = (piece.most * unit as u64).min(piece.step.into()).next_power_of_two() as u8;
+                    self.helper(Helper::Put { step }, &[next, piece.address], &[bytes, room]);
+                } else {
+                    self.helper(Helper::Move, &[next, piece.address], &[bytes]);
+                }
             }
-            filled = self.binary(Binary::Add, filled, length);
+            // Written like this, the sum's range shows that it is within the capacity.
+            let sum = self.binary(Binary::Add, filled, piece.length);
+            filled = capacity.map_or(sum, |capacity| self.binary(Binary::Min, sum, capacity));
         }
         filled
     }
@@ -98,13 +127,13 @@ impl Builder<'_, '_> {
 
     /// The text in a temporary of its own.
     fn gathered(&mut self, text: Text) -> Piece {
-        let address = self.scratch((text.most() + 1) * u64::from(text.width.bytes()));
-        Piece { address, length: self.put_pieces(address, None, &text), most: text.most() }
+        let address = self.scratch((text.most() + u64::from(STEP)) * u64::from(text.width.bytes()));
+        Piece::new(address, self.put_pieces(address, None, &text), text.most())
     }
 
     pub fn detach_text(&mut self, text: Text) -> Text {
         let constant = text.pieces.iter().all(|piece| piece.address.region == Region::Constants);
-        if constant { text } else { Text::of(text.width, self.gathered(text)) }
+        if constant && text.pieces.len() == 1 { text } else { Text::of(text.width, self.gathered(text)) }
     }
 
     /// The text so far and the operand that follows it, each in one piece.
@@ -118,10 +147,24 @@ impl Builder<'_, '_> {
         self.ask(Helper::Compare(width), &[left.address, right.address], &[left.length, right.length])
     }
 
+    /// Zero for equal strings. Most that differ do so in their length.
+    fn difference(&mut self, width: CharWidth, left: Piece, right: Piece) -> Value {
+        let (label, same_length) = (self.function.new_label(), self.binary(Binary::Eq, left.length, right.length));
+        let compared = self.body(|this| Jump { label, args: vec![this.order(width, left, right)] });
+        let unequal = self.body(|this| Jump { label, args: vec![this.int(1)] });
+        let result = self.define(Ty::Int, Def::Given);
+        self.nest(label, NestKind::If(same_length), vec![compared, unequal], vec![result]);
+        result
+    }
+
     pub fn compare_text(&mut self, comparison: Comparison, left: Text, right: &Expr) -> Value {
         let width = left.width;
         let (left, right) = self.text_operands(left, right);
-        let (order, zero) = (self.order(width, left, right), self.int(0));
+        let order = match comparison {
+            Comparison::Equal | Comparison::NotEqual => self.difference(width, left, right),
+            _ => self.order(width, left, right),
+        };
+        let zero = self.int(0);
         self.compare(comparison, (order, IntType::I64), (zero, IntType::I64))
     }
 
@@ -139,6 +182,13 @@ impl Builder<'_, '_> {
     }
 
     pub fn string_function(&mut self, builtin: Builtin, args: &[Expr]) -> Item {
+        if builtin == Builtin::Concat && args.len() > MOST_PIECES {
+            let groups = args.chunks(args.len().div_ceil(MOST_PIECES)).map(|group| {
+                let text = self.string_function(builtin, group).text();
+                self.detach_text(text)
+            });
+            return Item::Text(groups.reduce(Text::followed_by).expect("there are arguments"));
+        }
         let last_effect = args.iter().rposition(survey::has_effects);
         let (mut texts, mut numbers) = (Vec::new(), Vec::new());
         for (position, arg) in args.iter().enumerate() {
@@ -151,7 +201,7 @@ impl Builder<'_, '_> {
         }
         let width = texts[0].width;
         if builtin == Builtin::Concat {
-            return Item::Text(Text { width, pieces: texts.into_iter().flat_map(|text| text.pieces).collect() });
+            return Item::Text(texts.into_iter().reduce(Text::followed_by).expect("there are arguments"));
         }
         let mut operands = texts.into_iter().map(|text| self.joined(text));
         let (text, other) = (operands.next().expect("a string function takes a string"), operands.next());
@@ -205,6 +255,6 @@ impl Builder<'_, '_> {
     fn slice(&mut self, text: Piece, start: Value, length: Value, width: CharWidth) -> Piece {
         let address =
             if self.constant(start) == Some(0) { text.address } else { self.skipping(text.address, start, width) };
-        Piece { address, length, most: text.most }
+        Piece::new(address, length, text.most)
     }
 }

@@ -18,11 +18,16 @@ pub fn run(function: &mut Function, context: &Context) {
 
 #[derive(Clone, Default)]
 struct Dead {
-    /// Runs of temporaries, in order and apart.
-    temps: Vec<(u32, u32)>,
+    temps: Runs,
+    /// Temporaries whose ending zero nothing will look for, since whatever reads them knows their length.
+    unmeasured: Runs,
     /// Cells that are about to be stored, the latest in the code first.
     cells: Vec<(Cell, Address)>,
 }
+
+/// Runs of bytes, in order and apart.
+#[derive(Clone, Default, PartialEq)]
+struct Runs(Vec<(u32, u32)>);
 
 struct Walker<'a> {
     values: &'a Values,
@@ -47,6 +52,9 @@ impl Walker<'_> {
         match op {
             Op::Store(store) if dead.covers(&Touch::of(store.cell, store.address, true)) => return false,
             Op::Store(store) => dead.add_store(store),
+            Op::Discard(address) if dead.covers(&Touch::somewhere(address.region, address.reach, true)) => {
+                return false;
+            }
             Op::Discard(address) => dead.add_temps(address.reach),
             Op::Helper(call)
                 if call.helper.writes()
@@ -80,11 +88,19 @@ impl Walker<'_> {
     }
 
     fn revive(&self, op: &Op, dead: &mut Dead) {
+        let knows_length = matches!(op, Op::Helper(call) if call.helper != Helper::Move);
         touches(op, self.values, self.context.effects, |touch| {
             if !touch.writes {
-                dead.cells.retain(|&(cell, address)| !touch.may_meet(&Touch::of(cell, address, true), self.references));
-                if touch.region == Region::Temps {
-                    dead.remove_temps(touch.reach);
+                let reads = |cell: Cell, address| {
+                    !(cell.is_length() && knows_length)
+                        && touch.may_meet(&Touch::of(cell, address, true), self.references)
+                };
+                dead.cells.retain(|&(cell, address)| !reads(cell, address));
+            }
+            if !touch.writes && touch.region == Region::Temps {
+                dead.temps.remove(touch.reach);
+                if !knows_length {
+                    dead.unmeasured.remove(touch.reach);
                 }
             }
         });
@@ -100,25 +116,27 @@ impl Walker<'_> {
 
 impl Dead {
     fn covers(&self, write: &Touch) -> bool {
-        let Reach { start, end, .. } = write.reach;
-        write.region == Region::Temps && self.temps.iter().any(|run| run.0 <= start && end <= run.1)
-            || write.exactly.is_some_and(|(cell, address)| !cell.is_length() && self.covers_cell(cell, &address))
+        let temps = if write.exactly.is_some_and(|it| it.0.is_length()) { &self.unmeasured } else { &self.temps };
+        write.region == Region::Temps && temps.covers(write.reach)
+            || write.exactly.is_some_and(|(cell, address)| self.covers_cell(cell, &address))
     }
 
     fn covers_cell(&self, cell: Cell, address: &Address) -> bool {
         self.cells.iter().any(|(later_cell, later)| {
             let gap = i64::from(address.offset) - i64::from(later.offset);
-            (later.region, later.dynamic) == (address.region, address.dynamic)
+            (later.region, later.dynamic, later_cell.is_length()) == (address.region, address.dynamic, cell.is_length())
                 && gap >= 0
                 && gap + i64::from(cell.bytes()) <= later_cell.bytes().into()
         })
     }
 
     fn add_store(&mut self, store: &Store) {
-        match store.address {
-            _ if store.cell.is_length() => {}
-            Address { region: Region::Temps, dynamic: None, reach, .. } => self.add_temps(reach),
-            address => {
+        match (store.address, store.cell.is_length()) {
+            (Address { region: Region::Temps, dynamic: None, reach, .. }, true) => self.unmeasured.add(reach),
+            (Address { region: Region::Temps, dynamic: None, reach, .. }, false) => self.add_temps(reach),
+            // In the image, an old ending zero may be part of another variable.
+            (Address { region: Region::Image(_) | Region::Reference(_), .. }, true) => {}
+            (address, _) => {
                 self.cells.drain(..(self.cells.len() + 1).saturating_sub(MOST_CELLS));
                 self.cells.push((store.cell, address));
             }
@@ -126,33 +144,48 @@ impl Dead {
     }
 
     fn add_temps(&mut self, reach: Reach) {
-        let touching =
-            self.temps.partition_point(|run| run.1 < reach.start)..self.temps.partition_point(|run| run.0 <= reach.end);
-        let merged =
-            self.temps[touching.clone()].iter().fold((reach.start, reach.end), |a, b| (a.0.min(b.0), a.1.max(b.1)));
-        self.temps.splice(touching, [merged]);
-        self.temps.truncate(4 * MOST_CELLS);
-    }
-
-    fn remove_temps(&mut self, reach: Reach) {
-        let hit =
-            self.temps.partition_point(|run| run.1 <= reach.start)..self.temps.partition_point(|run| run.0 < reach.end);
-        if hit.start < hit.end {
-            let rest = [(self.temps[hit.start].0, reach.start), (reach.end, self.temps[hit.end - 1].1)];
-            self.temps.splice(hit, rest.into_iter().filter(|run| run.0 < run.1));
-        }
+        self.temps.add(reach);
+        self.unmeasured.add(reach);
     }
 
     /// What is dead on both paths.
     fn meet(mut self, other: Dead) -> Dead {
         self.cells.retain(|(cell, address)| other.covers_cell(*cell, address));
-        if self.temps != other.temps {
+        self.temps.keep_within(other.temps);
+        self.unmeasured.keep_within(other.unmeasured);
+        self
+    }
+}
+
+impl Runs {
+    fn covers(&self, reach: Reach) -> bool {
+        self.0.iter().any(|run| run.0 <= reach.start && reach.end <= run.1)
+    }
+
+    fn add(&mut self, reach: Reach) {
+        let runs = &mut self.0;
+        let touching = runs.partition_point(|run| run.1 < reach.start)..runs.partition_point(|run| run.0 <= reach.end);
+        let merged = runs[touching.clone()].iter().fold((reach.start, reach.end), |a, b| (a.0.min(b.0), a.1.max(b.1)));
+        runs.splice(touching, [merged]);
+        runs.truncate(4 * MOST_CELLS);
+    }
+
+    fn remove(&mut self, reach: Reach) {
+        let runs = &mut self.0;
+        let hit = runs.partition_point(|run| run.1 <= reach.start)..runs.partition_point(|run| run.0 < reach.end);
+        if hit.start < hit.end {
+            let rest = [(runs[hit.start].0, reach.start), (reach.end, runs[hit.end - 1].1)];
+            runs.splice(hit, rest.into_iter().filter(|run| run.0 < run.1));
+        }
+    }
+
+    fn keep_within(&mut self, other: Runs) {
+        if *self != other {
             let mut from = 0;
-            for (start, end) in other.temps.into_iter().chain([(u32::MAX, u32::MAX)]) {
-                self.remove_temps(Reach::run(from, start - from));
+            for (start, end) in other.0.into_iter().chain([(u32::MAX, u32::MAX)]) {
+                self.remove(Reach::run(from, start - from));
                 from = end;
             }
         }
-        self
     }
 }

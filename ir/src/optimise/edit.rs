@@ -58,6 +58,10 @@ impl Emitter<'_> {
         self.define(cell.ty(), Def::Load(cell, address))
     }
 
+    pub fn leave_unless(&mut self, label: Label, test: Value, jump: Jump) {
+        self.ops.push(Op::Nest(Box::new(Nest::guard(label, test, false, Body { ops: Vec::new(), jump }))));
+    }
+
     /// Defines a value whose definition was taken away.
     pub fn restore(&mut self, value: Value, def: Def) {
         self.values.redefine(value, def);
@@ -111,7 +115,8 @@ impl Copier<'_> {
         if let NestKind::Loop { again, .. } = &mut kind {
             *again = self.used(into, *again);
         }
-        Nest { label, kind, bodies, results: nest.results.iter().map(|&result| self.defined(into, result)).collect() }
+        let results = nest.results.iter().map(|&result| self.defined(into, result)).collect();
+        Nest { label, kind, bodies, results, settled: nest.settled }
     }
 
     pub fn used(&mut self, into: &mut Function, value: Value) -> Value {

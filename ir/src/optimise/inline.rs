@@ -11,6 +11,8 @@ use crate::ssa::*;
 
 /// A callee this small costs little more than its call, as the standard blocks do.
 const SMALL: usize = 48;
+/// A bigger callee hardly notices its call, unless that is in a loop or tells it the size of an array or string.
+const MODEST: usize = 200;
 /// How much bigger the program may get from all the copies of one callee.
 const MOST_GROWTH: usize = 1600;
 /// A function that has reached this size takes only small callees, and at `FULL` none.
@@ -20,7 +22,7 @@ const FULL: usize = 12_000;
 pub fn run(function: &mut Function, context: &Context) {
     let mut body = std::mem::take(&mut function.body);
     let mut inliner = Inliner { size: size(&body), function, context };
-    inliner.body(&mut body);
+    inliner.body(&mut body, false);
     function.body = body;
 }
 
@@ -31,21 +33,30 @@ struct Inliner<'a> {
 }
 
 impl Inliner<'_> {
-    fn body(&mut self, body: &mut Body) {
+    fn body(&mut self, body: &mut Body, in_loop: bool) {
         for op in &mut body.ops {
             match op {
-                Op::Nest(nest) => nest.bodies.iter_mut().for_each(|inner| self.body(inner)),
-                Op::Call(call) if self.admits(call.callee) => *op = Op::Nest(Box::new(self.expand(call))),
+                Op::Nest(nest) => {
+                    let in_loop = in_loop || matches!(nest.kind, NestKind::Loop { .. });
+                    nest.bodies.iter_mut().for_each(|inner| self.body(inner, in_loop));
+                }
+                Op::Call(call) if !call.rare && self.admits(call, in_loop) => {
+                    *op = Op::Nest(Box::new(self.expand(call)))
+                }
                 _ => {}
             }
         }
     }
 
-    fn admits(&mut self, callee: FunctionId) -> bool {
-        let id = callee.0 as usize;
-        let (added, calls) = (self.context.sizes[id], self.context.calls[id]);
+    fn admits(&mut self, call: &Call, in_loop: bool) -> bool {
+        let id = call.callee.0 as usize;
+        // Calls that have been rolled into a loop were rolled for the sake of this.
+        let (added, calls) =
+            (self.context.sizes[id], if call.unwind.choice.is_some() { 1 } else { self.context.calls[id] });
         let room = if added <= SMALL { FULL } else { LARGE };
-        let worthwhile = added <= SMALL || added * calls.saturating_sub(1) <= MOST_GROWTH;
+        let learns_sizes = self.context.functions[id].references.iter().any(|it| it.bytes == Reach::UNKNOWN);
+        let gains = in_loop || learns_sizes || added <= MODEST;
+        let worthwhile = added <= SMALL || gains && added * calls.saturating_sub(1) <= MOST_GROWTH;
         let admitted = worthwhile && self.size + added <= room && !self.context.functions[id].part;
         self.size += if admitted { added } else { 0 };
         admitted
@@ -62,11 +73,12 @@ impl Inliner<'_> {
             let Some(unwind) = op.unwind_mut() else { return };
             if let Some(outer) = &call.unwind.site {
                 let kind = SiteKind::Call(unwind.site.take());
-                unwind.site = Some(Arc::new(Site { unit: outer.unit.clone(), kind, ..**outer }));
+                unwind.site = Some(Arc::new(Site { kind, ..Site::clone(outer) }));
             }
             unwind.instance = unwind.instance.or(call.unwind.instance);
+            unwind.choice = unwind.choice.or(call.unwind.choice);
             unwind.saves.extend(&call.unwind.saves);
         });
-        Nest { label, kind: NestKind::Scope, bodies: vec![body], results: Vec::new() }
+        Nest::scope(label, body, Vec::new())
     }
 }

@@ -9,12 +9,19 @@ mod dead_stores;
 mod edit;
 mod hoist;
 mod inline;
+mod merge_stores;
 mod polls;
+mod pool;
 mod promote;
 mod references;
+mod reroll;
 mod selects;
+mod short_circuit;
 mod simplify;
+mod sink;
 mod unroll;
+mod vectorise;
+mod version;
 mod wraps;
 
 use analysis::effects::Effects;
@@ -66,6 +73,7 @@ pub fn optimise(module: &mut Module) {
     each(module, &used, (&effects, &sizes, &calls), tune);
     module.functions.iter_mut().zip(&effects).for_each(|(function, effects)| function.never_faults = !effects.faults);
     keep_only(module, &used);
+    pool::run(module);
 }
 
 /// Runs the job on those functions, on all cores.
@@ -116,6 +124,7 @@ fn clean(function: &mut Function, context: &Context, stage: Stage) {
 
 /// Gives the most steps that the function takes without a poll.
 fn simplify_and_inline(function: &mut Function, context: &Context) -> u64 {
+    pass("reroll", function, context, reroll::run);
     pass("inline", function, context, inline::run);
     if has_loop(&function.body) {
         pass("promote", function, context, promote::run);
@@ -123,6 +132,7 @@ fn simplify_and_inline(function: &mut Function, context: &Context) -> u64 {
         clean(function, context, Stage::Early);
     }
     clean(function, context, Stage::Early);
+    let mut declined = vectorise::Declined::default();
     for _ in 0..UNROLL_ROUNDS {
         if !has_loop(&function.body) {
             break;
@@ -132,10 +142,19 @@ fn simplify_and_inline(function: &mut Function, context: &Context) -> u64 {
         pass("hoist", function, context, hoist::run);
         pass("promote", function, context, promote::run);
         clean(function, context, Stage::Early);
-        if !pass("unroll", function, context, |function, _| unroll::run(function)) {
+        let mut reshape = |name, run: &mut dyn FnMut(&mut Function, &Context) -> bool| {
+            let changed = pass(name, function, context, run);
+            if changed {
+                clean(function, context, Stage::Early);
+            }
+            changed
+        };
+        let changed = reshape("version", &mut version::run)
+            | reshape("vectorise", &mut |function, context| vectorise::run(function, context, &mut declined))
+            | reshape("unroll", &mut |function, _| unroll::fully(function));
+        if !changed {
             break;
         }
-        clean(function, context, Stage::Early);
     }
     pass("selects", function, context, |function, _| selects::run(function));
     clean(function, context, Stage::Early);
@@ -143,9 +162,18 @@ fn simplify_and_inline(function: &mut Function, context: &Context) -> u64 {
 }
 
 fn tune(function: &mut Function, context: &Context) {
+    if pass("unroll", function, context, |function, _| unroll::partly(function)) {
+        clean(function, context, Stage::Early);
+    }
+    pass("merge stores", function, context, merge_stores::run);
     clean(function, context, Stage::Last);
-    pass("hoist", function, context, hoist::run);
+    if has_loop(&function.body) {
+        pass("hoist", function, context, hoist::run);
+    }
+    pass("short circuit", function, context, |function, _| short_circuit::run(function));
     pass("wraps", function, context, |function, _| wraps::run(function));
+    pass("dead code", function, context, |function, _| dead_code::run(function));
+    pass("sink", function, context, sink::run);
 }
 
 fn callees(function: &Function) -> Vec<usize> {

@@ -14,7 +14,7 @@ use super::edit::Emitter;
 use crate::ssa::*;
 
 /// Registers are few, so more would only be spilled.
-const MOST_VARIABLES: usize = 32;
+const MOST_PARAMS: usize = 14;
 const MOST_CANDIDATES: usize = 64;
 /// The most stores that a loop's checks may have between them.
 const MOST_SAVES: usize = 600;
@@ -31,8 +31,7 @@ fn visit(function: &mut Function, context: &Context, body: &mut Body) {
             body.ops.push(op);
             continue;
         };
-        let is_loop = matches!(nest.kind, NestKind::Loop { .. });
-        let variables = if is_loop { choose(function, context, &nest) } else { Vec::new() };
+        let variables = choose(function, context, &nest);
         let mut after = Vec::new();
         if !variables.is_empty() {
             let mut out = Emitter { values: &mut function.values, ops: &mut body.ops };
@@ -64,10 +63,8 @@ impl Variable {
 fn choose(function: &Function, context: &Context, nest: &Nest) -> Vec<Variable> {
     let (values, body) = (&function.values, &nest.bodies[0]);
     let (mut all, mut stores, mut exits) = (Vec::new(), Vec::new(), 0);
-    let mut inside: FxHashSet<Value> = FxHashSet::default();
-    if let NestKind::Loop { params, .. } = &nest.kind {
-        inside.extend(params);
-    }
+    let NestKind::Loop { params, .. } = &nest.kind else { return Vec::new() };
+    let mut inside: FxHashSet<Value> = params.iter().copied().collect();
     body.walk(&mut |op| {
         touches(op, values, context.effects, |touch| all.push(touch));
         inside.extend(results(op));
@@ -89,12 +86,19 @@ fn choose(function: &Function, context: &Context, nest: &Nest) -> Vec<Variable> 
 
     let mut variables: Vec<Variable> = Vec::new();
     let mut seen = FxHashSet::default();
-    // The last stores come first, since a counter's is among them.
-    let candidates = stores.into_iter().rev().filter(|store| {
-        store.address.dynamic.is_none_or(|dynamic| !inside.contains(&dynamic))
-            && seen.insert((store.cell, store.address))
-    });
-    for &Store { cell, address, .. } in candidates.take(MOST_CANDIDATES) {
+    // The last stores come first, since a counter's is among them, and those that are read before those that are not.
+    let mut candidates: Vec<&Store> = stores
+        .into_iter()
+        .rev()
+        .filter(|store| {
+            store.address.dynamic.is_none_or(|dynamic| !inside.contains(&dynamic))
+                && seen.insert((store.cell, store.address))
+        })
+        .take(MOST_CANDIDATES)
+        .collect();
+    let is_loaded = |store: &Store| all.iter().any(|it| !it.writes && it.exactly == Some((store.cell, store.address)));
+    candidates.sort_by_cached_key(|store| !is_loaded(store));
+    for &Store { cell, address, .. } in candidates {
         let (own, mut variable) = (Touch::of(cell, address, true), Variable { cell, address, deferred: true });
         let (mut loaded, mut clobbered) = (false, false);
         for touch in all.iter().filter(|touch| touch.may_meet(&own, &function.references)) {
@@ -106,7 +110,8 @@ fn choose(function: &Function, context: &Context, nest: &Nest) -> Vec<Variable> 
         variable.deferred &= address.region == Region::Temps || (variables.len() + 1) * exits <= MOST_SAVES;
         let valid = is_always_valid(values, &address, cell) || certain.iter().any(|it| it.same_as(&address));
         let fresh = !variables.iter().any(|known| known.is(cell, &address));
-        if valid && fresh && !clobbered && (loaded || variable.deferred) && variables.len() < MOST_VARIABLES {
+        if valid && fresh && !clobbered && (loaded || variable.deferred) && variables.len() + params.len() < MOST_PARAMS
+        {
             variables.push(variable);
         }
     }

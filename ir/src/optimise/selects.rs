@@ -15,7 +15,10 @@ const MOST_COST: usize = 12;
 const LOOK_BACK: usize = 48;
 
 pub fn run(function: &mut Function) {
-    rewrite_nests(function, &mut |function, nest, out| convert(function, nest, out, MOST_COST));
+    rewrite_nests(function, &mut |function, nest, out| {
+        let budget = if nest.settled { 0 } else { MOST_COST };
+        convert(function, nest, out, budget);
+    });
 }
 
 /// Converts every branch of the body that can be, whatever it costs.
@@ -82,7 +85,7 @@ fn nest_early_exit(mut nest: Box<Nest>, out: &mut Vec<Op>) -> Box<Nest> {
     let mut bodies = guard.bodies.clone();
     bodies[1 - leaves] = Body { ops: body.ops.split_off(at + 1), jump: body.jump.clone() };
     out.extend(body.ops.drain(..at));
-    Box::new(Nest { label, kind: NestKind::If(test), bodies, results: nest.results })
+    Box::new(Nest { label, kind: NestKind::If(test), bodies, results: nest.results, settled: false })
 }
 
 fn is_twin(a: &Store, b: &Store) -> bool {
@@ -102,7 +105,7 @@ fn cost(function: &Function, nest: &Nest, before: &[Op]) -> Option<usize> {
                 _ => false,
             })
     };
-    let mut cost: usize = nest.results.iter().map(|&result| select(values.ty(result))).sum();
+    let mut cost: usize = nest.results.iter().map(|&result| 1 + select(values.ty(result))).sum();
     let mut stores: Vec<(usize, &Store)> = Vec::new();
     for (arm, body) in nest.bodies.iter().enumerate() {
         if body.jump.label != nest.label || body.ops.len() > 4 * LOOK_BACK {
@@ -136,7 +139,8 @@ fn cost(function: &Function, nest: &Nest, before: &[Op]) -> Option<usize> {
                     stores.push((arm, store));
                     if twin { 0 } else { 2 + select(store.cell.ty()) }
                 }
-                Op::Check(check) => check.test.map(|_| 2)?,
+                // A check counts for nothing, so that a program that traps overflow has the same branches.
+                Op::Check(check) => check.test.map(|_| 0)?,
                 Op::Discard(_) => 0,
                 _ => return None,
             };
@@ -147,10 +151,11 @@ fn cost(function: &Function, nest: &Nest, before: &[Op]) -> Option<usize> {
 
 pub fn def_cost(def: &Def) -> usize {
     match *def {
-        Def::Unary(Unary::Copy | Unary::Wrap(_), _) => 0,
-        Def::Unary(Unary::Apply(_) | Unary::FApply(_), _) | Def::Binary(Binary::FApply(_), ..) => 50,
+        Def::Unary(Unary::Copy | Unary::Wrap(_), _) | Def::Within(..) => 0,
+        _ if def.is_call() => 50,
         Def::Unary(Unary::Sqrt | Unary::RealToInt(_), _) | Def::Binary(Binary::FDiv, ..) => 6,
         Def::Binary(op, ..) if op.is_division() => 5,
+        Def::Select(..) => 2,
         _ => 1,
     }
 }

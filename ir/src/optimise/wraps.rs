@@ -53,6 +53,7 @@ impl Demand<'_> {
         for op in body.ops.iter().rev() {
             op.addresses(|address| address.dynamic.into_iter().for_each(|dynamic| self.read(dynamic, 64)));
             op.unwind().iter().flat_map(|unwind| &unwind.saves).for_each(|save| self.store(save));
+            op.unwind().and_then(|unwind| unwind.choice).into_iter().for_each(|choice| self.read(choice, 64));
             match op {
                 Op::Let(value) => self.def(*value),
                 Op::Store(store) => self.store(store),

@@ -10,7 +10,7 @@ use plcjit_runtime::maths::{IntFunction, RealFunction, RealFunction2};
 use plcjit_runtime::scalar::IntType;
 use rustc_hash::FxHashMap;
 
-use super::{Address, Cell};
+use super::{Address, Cell, Vector};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Value(NonZeroU32);
@@ -46,6 +46,7 @@ pub enum Def {
     Select(Value, Value, Value),
     /// Whether the integer lies between the two, inclusive.
     Within(Value, i64, i64),
+    Vector(Vector),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -144,6 +145,18 @@ impl Binary {
     pub fn takes_reals(self) -> bool {
         use Binary::*;
         matches!(self, FAdd | FSub | FMul | FDiv | FMin | FMax | FApply(_) | FEq | FNe | FLt | FLe)
+    }
+}
+
+impl Def {
+    /// Whether it is computed by a call of the runtime.
+    pub fn is_call(&self) -> bool {
+        matches!(
+            self,
+            Def::Unary(Unary::Apply(_) | Unary::FApply(_), _)
+                | Def::Binary(Binary::FApply(_), ..)
+                | Def::Vector(Vector::SinCos(_))
+        )
     }
 }
 

@@ -7,6 +7,9 @@ use plcjit_runtime::scalar::{CharWidth, Scalar};
 pub enum Helper {
     /// `(to, from; bytes)`. The two may overlap.
     Move,
+    /// `(to, from; bytes, room)` is a move that may also spoil the rest of the `room` bytes at `to`. That lets it copy
+    /// a short string in one step, of `step` bytes.
+    Put { step: u8 },
     /// `(to; bytes)`
     Zero,
     /// `(a, b; a's length, b's length)` gives -1, 0 or 1.
@@ -28,13 +31,14 @@ pub enum Helper {
 impl Helper {
     /// Whether it writes at its first address. It only reads the others.
     pub fn writes(self) -> bool {
-        matches!(self, Self::Move | Self::Zero | Self::Format(_) | Self::Widen | Self::Narrow)
+        matches!(self, Self::Move | Self::Put { .. } | Self::Zero | Self::Format(_) | Self::Widen | Self::Narrow)
     }
 
     /// How many addresses and integers it takes, and whether it gives an integer.
     pub fn signature(self) -> (usize, usize, bool) {
         match self {
             Self::Move => (2, 1, false),
+            Self::Put { .. } => (2, 2, false),
             Self::Zero => (1, 1, false),
             Self::Compare(_) | Self::Find(_) => (2, 2, true),
             Self::Format(_) | Self::Parse(_) => (1, 1, true),

@@ -8,6 +8,7 @@ mod address;
 mod alias;
 mod def;
 mod helper;
+mod vector;
 mod visit;
 
 use std::sync::Arc;
@@ -19,6 +20,7 @@ use plcjit_frontend::Span;
 use plcjit_runtime::fault::FaultKind;
 use plcjit_runtime::memory::Layout;
 use plcjit_runtime::symbols::{ShapeId, Symbols};
+pub use vector::{Lane, Vector};
 
 #[derive(Debug)]
 pub struct Module {
@@ -69,6 +71,8 @@ pub struct Function {
     pub part: bool,
     /// Set once the optimiser has found that it holds no check, nor does anything that it calls.
     pub never_faults: bool,
+    /// Temporaries that the optimiser may use.
+    pub spare: Option<Address>,
 }
 
 impl Function {
@@ -152,6 +156,8 @@ pub struct Call {
     pub callee: FunctionId,
     pub references: Vec<Address>,
     pub unwind: Unwind,
+    /// On a path that hardly ever runs, where inlining would only add code.
+    pub rare: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -169,16 +175,20 @@ pub struct Unwind {
     pub site: Option<Arc<Site>>,
     /// The innermost instance that is running.
     pub instance: Option<(Address, ShapeId)>,
+    /// Which of a site's choices holds.
+    pub choice: Option<Value>,
     /// Variables whose latest values are in registers.
     pub saves: Vec<Store>,
 }
 
 /// A check or call in the source.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Site {
     pub unit: Arc<str>,
     pub standard: bool,
     pub span: Span,
+    /// Where several calls have become one, their spans.
+    pub choices: Option<Arc<[Span]>>,
     pub kind: SiteKind,
 }
 
@@ -204,6 +214,21 @@ pub struct Nest {
     pub kind: NestKind,
     pub bodies: Vec<Body>,
     pub results: Vec<Value>,
+    /// Whether it has the form that suits it: a branch that is easy to predict, or a loop that has been reshaped.
+    pub settled: bool,
+}
+
+impl Nest {
+    pub fn scope(label: Label, body: Body, results: Vec<Value>) -> Self {
+        Self { label, kind: NestKind::Scope, bodies: vec![body], results, settled: false }
+    }
+
+    /// Runs `leave`, which jumps to an outer nest, if the BOOL has the value `when`.
+    pub fn guard(label: Label, test: Value, when: bool, leave: Body) -> Self {
+        let stay = Body { ops: Vec::new(), jump: Jump { label, args: Vec::new() } };
+        let bodies = if when { vec![leave, stay] } else { vec![stay, leave] };
+        Self { label, kind: NestKind::If(test), bodies, results: Vec::new(), settled: false }
+    }
 }
 
 #[derive(Clone, Debug)]

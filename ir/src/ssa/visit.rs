@@ -40,6 +40,7 @@ impl Def {
             Def::Load(_, address) => address.dynamic.iter_mut().for_each(visit),
             Def::Unary(_, a) | Def::Within(a, ..) => visit(a),
             Def::Binary(_, a, b) => [a, b].into_iter().for_each(visit),
+            Def::Vector(op) => op.operands_mut(|value, _| visit(value)),
             Def::Select(a, b, c) => [a, b, c].into_iter().for_each(visit),
         }
     }
@@ -63,6 +64,9 @@ macro_rules! operand_walks {
                 if let Some(unwind) = self.$unwind() {
                     for save in &$($mut)? unwind.saves {
                         visit(&$($mut)? save.value);
+                    }
+                    if let Some(choice) = &$($mut)? unwind.choice {
+                        visit(choice);
                     }
                 }
                 match self {

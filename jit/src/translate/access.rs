@@ -1,7 +1,6 @@
 //! Addresses, loads and stores.
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8X16, I16X8, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, Endianness, InstBuilder, MemFlagsData, Type};
 use plcjit_ir::ssa::*;
 use plcjit_runtime::scalar::{CharWidth, IntType};
@@ -48,7 +47,7 @@ impl Translator<'_> {
             Cell::Int(IntType::U16) => ins.uload16(I64, ANYWHERE, base, offset),
             Cell::Int(IntType::I32) => ins.sload32(ANYWHERE, base, offset),
             Cell::Int(IntType::U32) => ins.uload32(ANYWHERE, base, offset),
-            Cell::Length(width) => self.string_length(base, offset, width, address.reach.width / width.bytes() - 1),
+            Cell::Length(width) => self.string_length((base, offset), width, address.reach.width / width.bytes() - 1),
             _ => ins.load(native(cell.ty()), ANYWHERE, base, offset),
         }
     }
@@ -90,33 +89,5 @@ impl Translator<'_> {
 
     pub fn cast(&mut self, value: clif::Value, ty: Type) -> clif::Value {
         if ty == self.type_of(value) { value } else { self.builder.ins().bitcast(ty, SAME_BYTES, value) }
-    }
-
-    /// Looks for the zero a vector at a time. The block ends in zeros, so reading past the string is safe.
-    fn string_length(&mut self, base: clif::Value, offset: i32, width: CharWidth, capacity: u32) -> clif::Value {
-        let lanes = if width == CharWidth::Wide { I16X8 } else { I8X16 };
-        let [search, further, found] = [(); 3].map(|()| self.builder.create_block());
-        let (start, position) = (self.int(0), self.builder.append_block_param(search, I64));
-        self.builder.ins().jump(search, &[start.into()]);
-
-        self.builder.switch_to_block(search);
-        let bytes = self.in_bytes(position, width);
-        let at = self.builder.ins().iadd(base, bytes);
-        let (units, zeros) = (self.builder.ins().load(lanes, ANYWHERE, at, offset), self.vector_constant(0));
-        let zeros = self.cast(zeros, lanes);
-        let ends = self.builder.ins().icmp(IntCC::Equal, units, zeros);
-        let ends = self.builder.ins().vhigh_bits(I64, ends);
-        self.builder.ins().brif(ends, found, &[], further, &[]);
-
-        self.builder.switch_to_block(further);
-        let next = self.plus(position, lanes.lane_count().into());
-        let more = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, next, i64::from(capacity));
-        self.builder.ins().brif(more, search, &[next.into()], found, &[]);
-
-        // With no zero in the last vector the count is 64, which the capacity cuts.
-        self.builder.switch_to_block(found);
-        let before = self.builder.ins().ctz(ends);
-        let (length, capacity) = (self.builder.ins().iadd(position, before), self.int(capacity.into()));
-        self.builder.ins().umin(length, capacity)
     }
 }

@@ -7,8 +7,11 @@ use plcjit_ir::ssa::*;
 
 use super::{Translator, native};
 
-/// Fewer cases than this are tested one by one.
-const LEAST_TABLE_CASES: usize = 4;
+/// For fewer cases than this, a few comparisons are quicker than a table's indirect jump.
+const LEAST_TABLE_CASES: usize = 13;
+/// So few are tested one by one, the first first, since a machine is mostly idle.
+const MOST_LISTED_CASES: usize = 3;
+const MOST_UNLIKELY_OPS: usize = 40;
 const TABLE_ENTRIES_PER_CASE: u64 = 12;
 
 impl Translator<'_> {
@@ -45,16 +48,34 @@ impl Translator<'_> {
         }
         match &nest.kind {
             NestKind::If(test) => self.branch(*test, (arms[0], &[]), (arms[1], &[])),
-            NestKind::Switch { selector, cases } => self.dispatch(*selector, cases, &arms),
+            NestKind::Switch { selector, cases } => self.dispatch(*selector, cases, &arms, (i64::MIN, i64::MAX)),
             _ => self.body(only_body),
         }
-        for (body, arm) in nest.bodies.iter().zip(arms) {
+        let unlikely = self.unlikely_arm(nest);
+        for (index, (body, arm)) in nest.bodies.iter().zip(arms).enumerate() {
             if direct(self, body).is_none() {
+                let first_new = self.builder.func.dfg.num_blocks() as u32;
                 self.builder.switch_to_block(arm);
                 self.body(body);
+                if unlikely == Some(index) {
+                    let inner = (first_new..self.builder.func.dfg.num_blocks() as u32).map(Block::from_u32);
+                    inner.chain([arm]).for_each(|block| self.builder.set_cold_block(block));
+                }
             }
         }
         self.builder.switch_to_block(after);
+    }
+
+    /// An arm with no alternative that needs two integers to be equal is placed out of the way, so that the usual path
+    /// does not jump.
+    fn unlikely_arm(&self, nest: &Nest) -> Option<usize> {
+        let NestKind::If(test) = nest.kind else { return None };
+        let Def::Binary(op @ (Binary::Eq | Binary::Ne), left, right) = *self.values.def(test) else { return None };
+        let arm = usize::from(op == Binary::Ne);
+        let is_flag =
+            self.values.constant(right) == Some(0) || matches!(self.values.def(left), Def::Binary(Binary::And, ..));
+        let short = nest.bodies[arm].ops.len() <= MOST_UNLIKELY_OPS && nest.bodies[1 - arm].ops.is_empty();
+        (short && !is_flag).then_some(arm)
     }
 
     fn repeat(&mut self, nest: &Nest, params: &[Value], inits: &[Value], again: Value) {
@@ -100,19 +121,23 @@ impl Translator<'_> {
     }
 
     /// A binary search that ends in jump tables where the cases are dense. The last arm takes what no case holds.
-    fn dispatch(&mut self, selector: Value, cases: &[Case], arms: &[Block]) {
+    /// The selector is known to lie within `known`.
+    fn dispatch(&mut self, selector: Value, cases: &[Case], arms: &[Block], known: (i64, i64)) {
         let (value, otherwise) = (self.get(selector), arms[arms.len() - 1]);
         let (Some(first), Some(last)) = (cases.first(), cases.last()) else {
             self.builder.ins().jump(otherwise, &[]);
             return;
         };
         let span = last.high.abs_diff(first.low);
-        if cases.len() < LEAST_TABLE_CASES {
+        if first.low <= known.0 && known.1 <= first.high {
+            self.builder.ins().jump(arms[first.body as usize], &[]);
+        } else if cases.len() <= MOST_LISTED_CASES {
             let (test, next) = (self.within(value, first.low, first.high), self.builder.create_block());
             self.builder.ins().brif(test, arms[first.body as usize], &[], next, &[]);
             self.builder.switch_to_block(next);
-            self.dispatch(selector, &cases[1..], arms);
-        } else if span / TABLE_ENTRIES_PER_CASE < cases.len() as u64 {
+            let low = if first.low <= known.0 { first.high + 1 } else { known.0 };
+            self.dispatch(selector, &cases[1..], arms, (low, known.1));
+        } else if cases.len() >= LEAST_TABLE_CASES && span / TABLE_ENTRIES_PER_CASE < cases.len() as u64 {
             // A table's index has 32 bits, which tell apart all the values of a type that is no wider.
             let narrow = matches!(self.values.def(selector), Def::Load(Cell::Int(int), _) | Def::Unary(Unary::Wrap(int), _)
                 if int.bits() <= 32 && int.lowest() <= first.low.into() && int.highest() >= last.high.into());
@@ -132,11 +157,12 @@ impl Translator<'_> {
         } else {
             let (below, above) = cases.split_at(cases.len() / 2);
             let test = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, value, above[0].low);
-            let halves = [(self.builder.create_block(), below), (self.builder.create_block(), above)];
+            let halves = [(below, (known.0, above[0].low - 1)), (above, (above[0].low, known.1))];
+            let halves = halves.map(|(half, known)| (self.builder.create_block(), half, known));
             self.builder.ins().brif(test, halves[0].0, &[], halves[1].0, &[]);
-            for (block, half) in halves {
+            for (block, half, known) in halves {
                 self.builder.switch_to_block(block);
-                self.dispatch(selector, half, arms);
+                self.dispatch(selector, half, arms, known);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Checks, calls, and the cold paths by which a fault leaves a function.
 
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, ExtFuncData, ExternalName, InstBuilder, UserExternalName};
+use cranelift_codegen::ir::{self as clif, Block, ExtFuncData, ExternalName, InstBuilder, UserExternalName};
 use plcjit_ir::ssa::*;
 use plcjit_runtime::memory::WATCHDOG_EXPIRED;
 
@@ -51,12 +51,24 @@ impl Translator<'_> {
         self.builder.set_cold_block(block);
         self.builder.switch_to_block(block);
         unwind.saves.iter().for_each(|save| self.store(save));
-        let place = self.int(i64::from(self.id.0) << 32 | self.tables.exits.len() as i64);
+        let mut place = self.int(i64::from(self.id.0) << 32 | (self.tables.exits.len() as i64) << 8);
+        if let Some(choice) = unwind.choice {
+            let choice = self.recomputed(choice);
+            place = self.builder.ins().iadd(place, choice);
+        }
         self.tables.exits.push((unwind.site.clone(), unwind.instance.map(|instance| instance.1)));
-        let witness = witness.map_or(place, |witness| self.get(witness));
+        let witness = witness.map_or(place, |witness| self.recomputed(witness));
         let instance = unwind.instance.map_or(place, |instance| self.pointer(&instance.0));
         let exit = *self.fault_exit.get_or_insert_with(|| self.builder.create_block());
         self.builder.ins().jump(exit, &[place.into(), witness.into(), instance.into()]);
+    }
+
+    /// A sum that only a fault needs is made on the cold path, and Cranelift drops the unused original.
+    fn recomputed(&mut self, value: Value) -> clif::Value {
+        match *self.values.def(value) {
+            Def::Binary(Binary::Add, _, addend) if self.values.constant(addend).is_some() => self.compute(value),
+            _ => self.get(value),
+        }
     }
 
     /// The end that all the function's faults share.

@@ -1,5 +1,6 @@
 //! Operations on runs of bytes: calls of the runtime, or a few instructions where the size is known and small.
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Type};
 use plcjit_ir::ssa::*;
@@ -17,19 +18,30 @@ impl Translator<'_> {
         if let (Helper::Move | Helper::Zero, Some(size)) = (call.helper, size) {
             return self.fill(&call.addresses[0], call.addresses.get(1), size as u32);
         }
+        if let Helper::Put { step } = call.helper {
+            return self.put(call, step.into());
+        }
+        match self.find_constant(call).zip(call.result) {
+            Some((position, result)) => self.bind(result, position),
+            None => self.call_runtime(call),
+        }
+    }
+
+    fn call_runtime(&mut self, call: &HelperCall) {
         let mut args: Vec<clif::Value> = call.addresses.iter().map(|address| self.pointer(address)).collect();
-        args.extend(call.args.iter().map(|&arg| self.get(arg)));
+        let used = if matches!(call.helper, Helper::Put { .. }) { &call.args[..1] } else { &call.args };
+        args.extend(used.iter().map(|&arg| self.get(arg)));
         if let Helper::Format(scalar) | Helper::Parse(scalar) = call.helper {
             let kept = &raw const **self.tables.scalars.entry(scalar).or_insert_with(|| Box::new(scalar));
             args.push(self.int(kept.expose_provenance() as i64));
         }
         let code = match call.helper {
-            Helper::Move => native::move_bytes as *const (),
+            Helper::Move | Helper::Put { .. } => native::move_bytes as *const (),
             Helper::Zero => native::zero as *const (),
-            Helper::Compare(CharWidth::Narrow) => native::compare::<1> as *const (),
-            Helper::Compare(CharWidth::Wide) => native::compare::<2> as *const (),
-            Helper::Find(CharWidth::Narrow) => native::find::<1> as *const (),
-            Helper::Find(CharWidth::Wide) => native::find::<2> as *const (),
+            Helper::Compare(CharWidth::Narrow) => native::compare as *const (),
+            Helper::Compare(CharWidth::Wide) => native::compare_wide as *const (),
+            Helper::Find(CharWidth::Narrow) => native::find as *const (),
+            Helper::Find(CharWidth::Wide) => native::find_wide as *const (),
             Helper::Format(_) => native::format as *const (),
             Helper::Parse(_) => native::parse as *const (),
             Helper::Widen => native::widen as *const (),
@@ -43,6 +55,29 @@ impl Translator<'_> {
             }
             None => _ = self.call_host(code, &args, &[]),
         }
+    }
+
+    /// One step if that covers the bytes and there is room for it, else a call.
+    fn put(&mut self, call: &HelperCall, step: u32) {
+        let [slow, done] = [(); 2].map(|()| self.builder.create_block());
+        for (value, code) in [(call.args[0], IntCC::SignedGreaterThan), (call.args[1], IntCC::SignedLessThan)] {
+            let known = self.values.constant(value);
+            if known.is_none_or(
+                |known| if code == IntCC::SignedLessThan { known < step.into() } else { known > step.into() },
+            ) {
+                let (value, next) = (self.get(value), self.builder.create_block());
+                let misfit = self.builder.ins().icmp_imm_s(code, value, i64::from(step));
+                self.builder.ins().brif(misfit, slow, &[], next, &[]);
+                self.builder.switch_to_block(next);
+            }
+        }
+        self.fill(&call.addresses[0], call.addresses.get(1), step);
+        self.builder.ins().jump(done, &[]);
+        self.builder.set_cold_block(slow);
+        self.builder.switch_to_block(slow);
+        self.call_runtime(call);
+        self.builder.ins().jump(done, &[]);
+        self.builder.switch_to_block(done);
     }
 
     /// Copies or zeroes exactly that many bytes. Everything is loaded first, so the two runs may overlap.

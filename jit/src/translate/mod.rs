@@ -8,6 +8,8 @@ mod control;
 mod faults;
 mod helpers;
 mod scalars;
+mod search;
+mod vectors;
 
 use std::sync::Arc;
 

@@ -14,9 +14,22 @@ impl Translator<'_> {
         match *self.values.def(value) {
             Def::Const(_) | Def::Given | Def::Bounded(..) => unreachable!("no `Let` computes {value:?}"),
             Def::Load(cell, address) => self.load(cell, &address),
-            Def::Unary(op, operand) => self.unary(op, operand, ty),
-            Def::Binary(op, left, right) if op.takes_reals() => self.real_binary(op, left, right),
-            Def::Binary(op, left, right) => self.binary(op, left, right),
+            Def::Unary(op, operand) => {
+                let operand = self.get(operand);
+                self.unary(op, operand, ty)
+            }
+            Def::Binary(Binary::Mul, left, right)
+                if let Some(factor) = self.values.constant(right)
+                    && factor.count_ones() == 1 =>
+            {
+                let left = self.get(left);
+                self.builder.ins().ishl_imm_u(left, i64::from(factor.trailing_zeros()))
+            }
+            Def::Binary(op, left, right) => {
+                let (left, right) = (self.get(left), self.get(right));
+                if op.takes_reals() { self.real_binary(op, left, right) } else { self.binary(op, left, right) }
+            }
+            Def::Vector(op) => self.vector(op),
             Def::Select(test, then, otherwise) => self.select(test, then, otherwise),
             Def::Within(operand, low, high) => {
                 let operand = self.get(operand);
@@ -83,8 +96,7 @@ impl Translator<'_> {
         self.builder.ins().bxor(otherwise, flipped)
     }
 
-    fn unary(&mut self, op: Unary, operand: Value, ty: Type) -> clif::Value {
-        let value = self.get(operand);
+    pub fn unary(&mut self, op: Unary, value: clif::Value, ty: Type) -> clif::Value {
         let from = self.type_of(value);
         let ins = self.builder.ins();
         match op {
@@ -114,7 +126,7 @@ impl Translator<'_> {
                 if from == F32 { self.builder.ins().uextend(I64, bits) } else { bits }
             }
             Unary::FromBits => {
-                let bits = self.get_as(operand, ty.as_int());
+                let bits = if ty == F32 { ins.ireduce(I32, value) } else { value };
                 self.cast(bits, ty)
             }
             Unary::FNeg => ins.fneg(value),
@@ -129,21 +141,18 @@ impl Translator<'_> {
         }
     }
 
-    fn binary(&mut self, op: Binary, left: Value, right: Value) -> clif::Value {
-        if let Binary::RotateLeft(int) = op {
-            let (narrow, count) = (self.get_as(left, storage(int)), self.get(right));
-            let rotated = self.builder.ins().rotl(narrow, count);
-            return if int.bits() == 64 { rotated } else { self.builder.ins().uextend(I64, rotated) };
-        }
-        let (a, b) = (self.get(left), self.get(right));
+    pub fn binary(&mut self, op: Binary, a: clif::Value, b: clif::Value) -> clif::Value {
         let ins = self.builder.ins();
         match op {
             Binary::Add => ins.iadd(a, b),
             Binary::Sub => ins.isub(a, b),
-            Binary::Mul => match self.values.constant(right).filter(|&factor| (factor as u64).is_power_of_two()) {
-                Some(factor) => ins.ishl_imm_u(a, i64::from(factor.trailing_zeros())),
-                None => ins.imul(a, b),
-            },
+            Binary::Mul => ins.imul(a, b),
+            Binary::RotateLeft(IntType::U64) => ins.rotl(a, b),
+            Binary::RotateLeft(int) => {
+                let narrow = ins.ireduce(storage(int), a);
+                let rotated = self.builder.ins().rotl(narrow, b);
+                self.builder.ins().uextend(I64, rotated)
+            }
             Binary::MulHigh => ins.smulhi(a, b),
             Binary::UMulHigh => ins.umulhi(a, b),
             Binary::Div => ins.sdiv(a, b),
@@ -174,8 +183,7 @@ impl Translator<'_> {
         }
     }
 
-    fn real_binary(&mut self, op: Binary, left: Value, right: Value) -> clif::Value {
-        let (a, b) = (self.get(left), self.get(right));
+    pub fn real_binary(&mut self, op: Binary, a: clif::Value, b: clif::Value) -> clif::Value {
         let ty = self.type_of(a);
         let ins = self.builder.ins();
         match op {

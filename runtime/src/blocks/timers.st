@@ -1,10 +1,12 @@
 (* A timer counts from the instant of its edge, in ns, so it cannot drift. Once it has run out, a new PT does not
-   start it again. M is the last call's IN. *)
+   start it again. M is the last call's IN. The BOOLs stand together, so that an instance needs the least padding. *)
 
 FUNCTION_BLOCK TON<suffix>
-  VAR_INPUT IN : BOOL; PT : <type>; END_VAR
-  VAR_OUTPUT Q : BOOL; ET : <type>; END_VAR
+  VAR_INPUT IN : BOOL; END_VAR
+  VAR_OUTPUT Q : BOOL; END_VAR
   VAR M : BOOL; started : LTIME; END_VAR
+  VAR_INPUT PT : <type>; END_VAR
+  VAR_OUTPUT ET : <type>; END_VAR
   IF NOT IN THEN
     Q := FALSE;
     ET := T#0s;
@@ -18,9 +20,11 @@ FUNCTION_BLOCK TON<suffix>
 END_FUNCTION_BLOCK
 
 FUNCTION_BLOCK TOF<suffix>
-  VAR_INPUT IN : BOOL; PT : <type>; END_VAR
-  VAR_OUTPUT Q : BOOL; ET : <type>; END_VAR
+  VAR_INPUT IN : BOOL; END_VAR
+  VAR_OUTPUT Q : BOOL; END_VAR
   VAR M : BOOL; started : LTIME; END_VAR
+  VAR_INPUT PT : <type>; END_VAR
+  VAR_OUTPUT ET : <type>; END_VAR
   IF IN THEN
     Q := TRUE;
     ET := T#0s;
@@ -34,9 +38,11 @@ FUNCTION_BLOCK TOF<suffix>
 END_FUNCTION_BLOCK
 
 FUNCTION_BLOCK TP<suffix>
-  VAR_INPUT IN : BOOL; PT : <type>; END_VAR
-  VAR_OUTPUT Q : BOOL; ET : <type>; END_VAR
+  VAR_INPUT IN : BOOL; END_VAR
+  VAR_OUTPUT Q : BOOL; END_VAR
   VAR M : BOOL; started : LTIME; END_VAR
+  VAR_INPUT PT : <type>; END_VAR
+  VAR_OUTPUT ET : <type>; END_VAR
   IF IN AND NOT M AND NOT Q THEN
     started := __NOW();
     Q := TRUE;

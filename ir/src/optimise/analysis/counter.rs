@@ -4,6 +4,7 @@ use plcjit_runtime::scalar::IntType;
 
 use super::range::Range;
 use super::results;
+use crate::optimise::edit::Emitter;
 use crate::ssa::*;
 
 /// A parameter that moves by `step` on each pass. The loop goes on only while its next value is within `limit`.
@@ -110,6 +111,23 @@ impl Counter {
         let (init, limit) = (values.constant(self.init)?, values.constant(self.limit)?);
         let range = self.range(Range::only(init), Range::only(limit)).filter(|_| self.sole_test)?;
         Some((range.high.abs_diff(range.low) / self.step.unsigned_abs()).saturating_add(1))
+    }
+
+    /// What the counter holds after such a loop.
+    pub fn last_value(&self, values: &Values) -> Option<i64> {
+        let moved = i128::from(self.passes(values)?) * i128::from(self.step);
+        Some(self.storage().unwrap_or(IntType::I64).wrap(i128::from(values.constant(self.init)?) + moved) as i64)
+    }
+
+    /// The type that it wraps to.
+    pub fn storage(&self) -> Option<IntType> {
+        self.wrap.map(|wrap| wrap.0)
+    }
+
+    /// Whether a pass with the value `count`, and `more` after it, are all within the limit.
+    pub fn goes_on(&self, out: &mut Emitter, count: Value, more: i64) -> Value {
+        let limit = out.with(Binary::Sub, self.limit, more * self.step + i64::from(self.strict) * self.step.signum());
+        if self.step > 0 { out.binary(Binary::Le, count, limit) } else { out.binary(Binary::Le, limit, count) }
     }
 
     pub fn most_passes(&self, values: &Values) -> Option<u64> {

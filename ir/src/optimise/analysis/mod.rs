@@ -12,8 +12,7 @@ pub fn size(body: &Body) -> usize {
     let mut size = 0;
     body.walk(&mut |op| {
         size += match op {
-            Op::Discard(_) => 0,
-            Op::Let(_) | Op::Store(_) => 1,
+            Op::Let(_) | Op::Store(_) | Op::Discard(_) => 1,
             Op::Check(_) => 2,
             Op::Nest(nest) => nest.bodies.len(),
             Op::Call(_) | Op::Helper(_) => 6,
@@ -66,24 +65,27 @@ pub fn can_run_early(values: &Values, def: &Def) -> bool {
     }
 }
 
-/// How many times each value is used.
-pub fn use_counts(body: &Body, values: &Values) -> Vec<u32> {
-    let mut counts = vec![0; values.count()];
-    let mut count = |value: Value| counts[value.index()] += 1;
-    body.walk_bodies(&mut |body| {
-        for op in &body.ops {
-            op.operands(|value| count(*value));
-            match op {
-                Op::Let(value) => values.def(*value).operands(&mut count),
-                Op::Nest(nest) => {
-                    if let NestKind::Loop { again, .. } = nest.kind {
-                        count(again);
-                    }
-                }
-                _ => {}
+/// Visits each use of a value in the operation, or in anything that it holds.
+pub fn for_each_use(op: &Op, values: &Values, visit: &mut impl FnMut(Value)) {
+    op.operands(|value| visit(*value));
+    match op {
+        Op::Let(value) => values.def(*value).operands(visit),
+        Op::Nest(nest) => {
+            for body in &nest.bodies {
+                body.ops.iter().for_each(|op| for_each_use(op, values, visit));
+                body.jump.args.iter().for_each(|&arg| visit(arg));
+            }
+            if let NestKind::Loop { again, .. } = nest.kind {
+                visit(again);
             }
         }
-        body.jump.args.iter().copied().for_each(&mut count);
-    });
+        _ => {}
+    }
+}
+
+/// How many times each value of a function is used.
+pub fn use_counts(body: &Body, values: &Values) -> Vec<u32> {
+    let mut counts = vec![0; values.count()];
+    body.ops.iter().for_each(|op| for_each_use(op, values, &mut |value| counts[value.index()] += 1));
     counts
 }

@@ -101,6 +101,8 @@ impl Range {
             Def::Binary(op, ..) if op.takes_reals() => Self::BOOL,
             Def::Binary(op, a, b) if op.is_test() => Self::decided(test(op, of(a), of(b))),
             Def::Binary(op, a, b) => binary(op, of(a), of(b)).unwrap_or(Self::of_ty(ty)),
+            Def::Vector(Vector::Extract(lane, ..)) => Self::of_type(lane.storage()),
+            Def::Vector(Vector::TopBits(_)) => Self::of_type(IntType::U16),
             Def::Select(_, a, b) => of(a).union(of(b)),
             Def::Within(a, low, high) => {
                 let (range, wanted) = (of(a), Self::new(low, high));

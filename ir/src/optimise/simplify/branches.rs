@@ -107,17 +107,10 @@ impl Simplifier<'_> {
     /// One arm always leaves, so the other simply follows the nest, and what it proves still holds.
     fn guard(&mut self, mut nest: Box<Nest>, test: Value, stays: usize) -> Option<Jump> {
         let mark = self.mark();
-        let empty = Body { ops: Vec::new(), jump: Jump { label: nest.label, args: Vec::new() } };
-        let mut bodies = vec![empty.clone(), empty];
         self.assume(test, stays == 1);
-        bodies[1 - stays] = self.body(std::mem::take(&mut nest.bodies[1 - stays]));
+        let leave = self.body(std::mem::take(&mut nest.bodies[1 - stays]));
         self.wind_back(mark);
-        self.out.push(Op::Nest(Box::new(Nest {
-            label: nest.label,
-            kind: NestKind::If(test),
-            bodies,
-            results: Vec::new(),
-        })));
+        self.out.push(Op::Nest(Box::new(Nest::guard(nest.label, test, stays == 1, leave))));
         self.assume(test, stays == 0);
         let jump = self.splice(std::mem::take(&mut nest.bodies[stays]));
         self.arrive(&nest, jump)
@@ -212,15 +205,18 @@ impl Simplifier<'_> {
             self.memory.forget(&touch, self.references, self.clock);
         }
         let counter = Counter::of(&nest, self.values);
+        let mut last_count = None;
         let (mark, body) = (self.mark(), nest.bodies.remove(0));
         let NestKind::Loop { params, inits, again } = &mut nest.kind else { return None };
         for (index, (&param, &init)) in params.iter().zip(&*inits).enumerate() {
             let mut range = Range::anywhere(self.values, param);
-            if let Some(counter) = counter.filter(|counter| counter.index == index) {
+            if let Some(mut counter) = counter.filter(|counter| counter.index == index) {
                 let limit = self.current(counter.limit);
                 range =
                     counter.range(self.range(init), self.range(limit)).and_then(|it| it.meet(range)).unwrap_or(range);
                 self.values.redefine(param, Def::Bounded(range.low, range.high));
+                (counter.init, counter.limit) = (init, limit);
+                last_count = counter.last_value(self.values).map(|last| (index, last));
             }
             self.define(param, range);
             if body.jump.label == nest.label && body.jump.args[index] == param {
@@ -230,8 +226,15 @@ impl Simplifier<'_> {
         let body = self.body(body);
         let repeats = body.jump.label == nest.label;
         *again = if repeats { self.current(*again) } else { self.values.bool(false) };
+        let passes = counter.and_then(|counter| counter.most_passes(self.values));
+        for ((&param, &init), &next) in params.iter().zip(&*inits).zip(&body.jump.args).filter(|_| repeats) {
+            self.bound(param, init, next, passes);
+        }
         self.assume(*again, false);
-        let last: Vec<(Value, Range)> = body.jump.args.iter().map(|&arg| (arg, self.range(arg))).collect();
+        let mut last: Vec<(Value, Range)> = body.jump.args.iter().map(|&arg| (arg, self.range(arg))).collect();
+        if let Some((index, count)) = last_count.filter(|_| repeats) {
+            last[index].1 = Range::only(count);
+        }
         self.wind_back(mark);
         for (index, &result) in nest.results.iter().enumerate() {
             let (value, range) = if repeats { last[index] } else { (result, Range::ANY) };

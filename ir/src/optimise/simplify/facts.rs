@@ -2,7 +2,7 @@
 //!
 //! Only SSA values have ranges. A variable that is loaded again starts from its type's.
 
-use plcjit_runtime::scalar::Scalar;
+use plcjit_runtime::scalar::{IntType, Scalar};
 use plcjit_runtime::strings::LONGEST_FORMATTED;
 
 use super::Simplifier;
@@ -81,6 +81,40 @@ impl Simplifier<'_> {
             let Some(before) = before else { return };
             (value, bounds) = (base, before);
         }
+    }
+
+    /// Narrows a loop's parameter, for the next walk, by what its loop was seen to pass on to it.
+    pub fn bound(&mut self, param: Value, init: Value, next: Value, passes: Option<u64>) {
+        let Def::Bounded(low, high) = *self.values.def(param) else { return };
+        let (known, init) = (Range::new(low, high), self.range(init));
+        let taken = self.new_values(next, param, DEPTH).map_or(init, |new| new.union(init));
+        let ranges = [Some(taken), passes.and_then(|passes| self.running_sum(param, init, next, passes))];
+        let Range { low, high } =
+            ranges.into_iter().flatten().fold(known, |known, range| known.meet(range).unwrap_or(known));
+        self.values.redefine(param, Def::Bounded(low, high));
+    }
+
+    /// The range of what `value` may be, other than `old` itself.
+    fn new_values(&self, value: Value, old: Value, depth: u32) -> Option<Range> {
+        match *self.values.def(value) {
+            _ if value == old => None,
+            Def::Select(_, a, b) if depth > 0 => {
+                [a, b].into_iter().filter_map(|it| self.new_values(it, old, depth - 1)).reduce(Range::union)
+            }
+            _ => Some(self.range(value)),
+        }
+    }
+
+    /// A sum of so many terms cannot stray further than their ranges allow.
+    fn running_sum(&self, param: Value, init: Range, next: Value, passes: u64) -> Option<Range> {
+        let (sum, int) = match *self.values.def(next) {
+            Def::Unary(Unary::Wrap(int), sum) => (sum, int),
+            _ => (next, IntType::I64),
+        };
+        let Def::Binary(Binary::Add, a, b) = *self.values.def(sum) else { return None };
+        let term = if a == param { b } else { (b == param).then_some(a)? };
+        let moved = Range::arithmetic(Binary::Mul, self.range(term), Range::new(0, passes.try_into().ok()?))?;
+        Range::arithmetic(Binary::Add, init, moved).filter(|range| range.within(Range::of_type(int)))
     }
 
     pub fn helper_range(&self, call: &HelperCall) -> Range {

@@ -1,5 +1,6 @@
 //! Algebra. Integers wrap at 64 bits, so the laws of a ring hold. On reals, only what keeps every bit is done.
 
+use plcjit_runtime::maths::RealFunction;
 use plcjit_runtime::scalar::IntType;
 
 use super::{Simplifier, Stage};
@@ -37,6 +38,7 @@ impl Simplifier<'_> {
                     _ => self.fold_real(op, a, b),
                 }
             }
+            Def::Vector(op) => self.fold_vector(op),
             Def::Select(test, a, b) => self.fold_select(test, a, b),
             Def::Within(a, low, high) => self.fold_within(a, Range::new(low, high)),
             _ => None,
@@ -69,7 +71,7 @@ impl Simplifier<'_> {
     }
 
     fn fold_unary(&mut self, ty: Ty, op: Unary, a: Value) -> Option<Value> {
-        if let Some(bits) = self.values.constant(a) {
+        if let Some(bits) = self.values.constant(a).filter(|_| op != Unary::Copy) {
             return Some(self.values.add(ty, Def::Const(evaluate::unary(op, self.values.ty(a), ty, bits as u64))));
         }
         let range = self.range(a);
@@ -81,6 +83,13 @@ impl Simplifier<'_> {
             }
             (Unary::Abs, _) if range.low >= 0 => Some(a),
             (Unary::UnsignedToReal, _) if range.low >= 0 => Some(self.make(ty, Def::Unary(Unary::SignedToReal, a))),
+            // Both come out of one call, which is then shared like any value.
+            (Unary::FApply(part @ (RealFunction::Sin | RealFunction::Cos)), _)
+                if ty == Ty::F64 && self.stage == Stage::Last =>
+            {
+                let both = self.vector(Vector::SinCos(a));
+                Some(self.vector(Vector::Extract(Lane::F64, both, (part == RealFunction::Cos).into())))
+            }
             (Unary::FNeg, Def::Unary(Unary::FNeg, x)) => Some(x),
             (Unary::Nearest | Unary::Trunc, Def::Unary(Unary::Nearest | Unary::Trunc | Unary::SignedToReal, _)) => {
                 Some(a)
@@ -275,12 +284,21 @@ impl Simplifier<'_> {
             (.., Def::Binary(FLt, x, y)) if (x, y) == (b, a) => self.binary(FMax, b, a),
             (.., Def::Binary(Ne, x, y)) if (x, y) == (a, b) || (x, y) == (b, a) => a,
             (.., Def::Binary(Eq, x, y)) if (x, y) == (a, b) || (x, y) == (b, a) => b,
-            // A count that a condition raises becomes a sum, whose chain from pass to pass is one addition.
-            (Ty::Int, ..) if self.split(Add, a) == Some((b, 1)) => {
-                let one = self.make(ty, Def::Unary(Unary::FromBool, test));
-                self.binary(Add, b, one)
-            }
+            (Ty::Int, ..) => return self.fold_conditional_sum(test, a, b),
             _ => return None,
         })
+    }
+
+    /// A sum that a condition adds to becomes a plain sum, whose chain from pass to pass is one addition.
+    fn fold_conditional_sum(&mut self, test: Value, raised: Value, old: Value) -> Option<Value> {
+        let (sum, int) = match *self.values.def(raised) {
+            Def::Unary(Unary::Wrap(int), sum) if self.range(old).within(Range::of_type(int)) => (sum, int),
+            _ => (raised, IntType::I64),
+        };
+        let Def::Binary(Add, x, y) = *self.values.def(sum) else { return None };
+        let (addend, zero) = (if x == old { y } else { (y == old).then_some(x)? }, self.values.int(0));
+        let addend = self.make(Ty::Int, Def::Select(test, addend, zero));
+        let sum = self.binary(Add, old, addend);
+        Some(self.make(Ty::Int, Def::Unary(Unary::Wrap(int), sum)))
     }
 }

@@ -136,10 +136,43 @@ impl Simplifier<'_> {
                 }
             }
         }
+        if let Some(value) = self.across_widths(cell, address) {
+            return value;
+        }
         let def = Def::Load(cell, address);
         self.emit(name, def, Range::of_def(&def, cell.ty(), |_| Range::ANY));
         self.memory.set(key, Some(Content { cell, address, value: name, used: self.clock, stored: false }));
         name
+    }
+
+    /// A real out of a vector that was just stored, or a vector out of reals, which the processor would stall to load.
+    fn across_widths(&mut self, cell: Cell, address: Address) -> Option<Value> {
+        let stored = |this: &Self, cell: Cell, shift: i32| {
+            let content =
+                this.memory.get(&Key::new(cell, &Address { offset: address.offset.checked_add(shift)?, ..address }))?;
+            let recent = address.region == Region::Temps || this.clock <= content.used + MOST_AGE;
+            (content.cell == cell && content.stored && recent).then_some(content.value)
+        };
+        for (real, lane) in [(Cell::F64, Lane::F64), (Cell::F32, Lane::F32)] {
+            let shifts = (0..lane.count() as u8).map(|index| (index, i32::from(index) * lane.bytes() as i32));
+            if cell == real {
+                let (index, vector) =
+                    shifts.into_iter().find_map(|(index, shift)| Some((index, stored(self, Cell::Vector, -shift)?)))?;
+                return Some(self.vector(Vector::Extract(lane, vector, index)));
+            }
+            if cell == Cell::Vector
+                && let Some(reals) = shifts.map(|it| stored(self, real, it.1)).collect::<Option<Vec<_>>>()
+            {
+                let first = self.vector(Vector::Low(lane, reals[0]));
+                return Some(
+                    reals[1..]
+                        .iter()
+                        .zip(1..)
+                        .fold(first, |all, (&real, at)| self.vector(Vector::Insert(lane, all, at, real))),
+                );
+            }
+        }
+        None
     }
 
     /// Gives false for a store of what is already there.

@@ -11,6 +11,7 @@ mod division;
 mod facts;
 mod fold;
 mod forward;
+mod vectors;
 
 use forward::Known;
 use rustc_hash::FxHashMap;
@@ -130,7 +131,7 @@ impl Simplifier<'_> {
             }
             Op::Check(check) if check.test.is_some_and(|test| self.values.constant(test) == Some(1)) => return None,
             Op::Helper(call) if self.does_nothing(call) => return None,
-            Op::Helper(call) => call.addresses.iter_mut().for_each(|address| *address = self.start(*address)),
+            Op::Helper(call) => self.tune_helper(call),
             Op::Call(call) => call.references.iter_mut().for_each(|address| *address = self.start(*address)),
             Op::Check(_) | Op::Discard(_) => {}
         }
@@ -156,8 +157,17 @@ impl Simplifier<'_> {
     }
 
     fn does_nothing(&self, call: &HelperCall) -> bool {
-        call.helper == Helper::Move
+        matches!(call.helper, Helper::Move | Helper::Put { .. })
             && (self.values.constant(call.args[0]) == Some(0) || call.addresses[0].same_as(&call.addresses[1]))
+    }
+
+    fn tune_helper(&mut self, call: &mut HelperCall) {
+        call.addresses.iter_mut().for_each(|address| *address = self.start(*address));
+        if let Helper::Put { step } = &mut call.helper {
+            *step = (self.range(call.args[0]).high.clamp(1, (*step).into()) as u8).next_power_of_two();
+            // Only whether there is room for the step matters.
+            call.args[1] = self.with(Binary::Min, call.args[1], (*step).into());
+        }
     }
 
     fn compute(&mut self, value: Value) {
@@ -194,7 +204,7 @@ impl Simplifier<'_> {
         self.computed.insert((ty, def), value);
         self.computed_order.push((ty, def));
         self.emit(value, def, range);
-        if matches!(def, Def::Unary(Unary::FApply(_) | Unary::Apply(_), _) | Def::Binary(Binary::FApply(_), ..)) {
+        if def.is_call() {
             self.clock += CALL_TICKS;
         }
         value
