@@ -118,7 +118,6 @@ pub fn vector(op: &Vector, bits: impl Fn(Value) -> u128) -> u128 {
     match *op {
         Vector::Bytes(bytes) => u128::from_le_bytes(bytes),
         Vector::Splat(lane, a) => build(lane, &|_| bits(a) as u64),
-        Vector::Low(lane, a) => build(lane, &|index| if index == 0 { bits(a) as u64 } else { 0 }),
         Vector::Insert(lane, a, at, b) => {
             build(lane, &|index| if index == at.into() { bits(b) as u64 } else { get(lane, true, a, index) })
         }

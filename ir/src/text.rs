@@ -207,7 +207,6 @@ impl Printer<'_> {
         let name = match op {
             Vector::Bytes(bytes) => format!("bytes {:#034x}", u128::from_le_bytes(bytes)),
             Vector::Splat(lane, _) => format!("splat.{}", lanes(lane)),
-            Vector::Low(lane, _) => format!("low.{}", lanes(lane)),
             Vector::Insert(lane, _, at, _) => format!("insert.{}[{at}]", lanes(lane)),
             Vector::Extract(lane, _, at) => format!("extract.{}[{at}]", lanes(lane)),
             Vector::Unary(lane, op, _) => format!("{}.{}", snake_case(&op), lanes(lane)),

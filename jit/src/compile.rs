@@ -40,7 +40,12 @@ pub fn host() -> Result<OwnedTargetIsa, String> {
     let unsupported = |why: &dyn std::fmt::Display| format!("no code can be made for {}: {why}", target_lexicon::HOST);
     let mut target = isa::lookup(target_lexicon::HOST).map_err(|error| unsupported(&error))?;
     cranelift_native::infer_native_flags(&mut target).map_err(|error| unsupported(&error))?;
-    target.finish(settings::Flags::new(flags)).map_err(|error| unsupported(&error))
+    let target = target.finish(settings::Flags::new(flags)).map_err(|error| unsupported(&error))?;
+    // Without it, Cranelift would call functions that no library has.
+    if target.isa_flags().iter().any(|flag| flag.name == "has_sse41" && flag.as_bool() == Some(false)) {
+        return Err(unsupported(&"the processor lacks SSE4.1"));
+    }
+    Ok(target)
 }
 
 pub fn compile_all(module: &Module, target: &OwnedTargetIsa) -> Result<Vec<Compiled>, String> {

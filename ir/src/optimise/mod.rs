@@ -1,4 +1,4 @@
-//! The optimiser: which passes run, and in what order.
+//! The optimiser, which takes a module's functions through the passes on all cores.
 //!
 //! Callees are simplified before their callers, which then inline them. What is left to run is then tuned for the
 //! processor. Every pass keeps each value's bits, each fault, and the variables' values at that fault.
@@ -10,6 +10,7 @@ mod edit;
 mod hoist;
 mod inline;
 mod merge_stores;
+mod pipeline;
 mod polls;
 mod pool;
 mod promote;
@@ -19,21 +20,19 @@ mod selects;
 mod short_circuit;
 mod simplify;
 mod sink;
+#[cfg(test)]
+mod tests;
+mod thread;
 mod unroll;
 mod vectorise;
 mod version;
 mod wraps;
 
 use analysis::effects::Effects;
-use analysis::{has_loop, size};
-use simplify::Stage;
+use analysis::size;
 
 use crate::parallel;
 use crate::ssa::*;
-use crate::verify::verify_function;
-
-/// Loops nested deeper than this are not unrolled.
-const UNROLL_ROUNDS: usize = 4;
 
 /// What passes know of the rest of the module.
 struct Context<'a> {
@@ -63,14 +62,14 @@ pub fn optimise(module: &mut Module) {
     order.sort_by_key(|&id| levels[id]);
     for level in order.chunk_by(|&a, &b| levels[a] == levels[b]) {
         let found = each(module, level, (&effects, &sizes, &calls), |function, context| {
-            let steps = simplify_and_inline(function, context);
+            let steps = pipeline::simplify_and_inline(function, context);
             (Effects::of(function, context.effects, steps), size(&function.body))
         });
         level.iter().zip(found).for_each(|(&id, found)| (effects[id], sizes[id]) = found);
     }
 
     let used = still_used(module, &calls);
-    each(module, &used, (&effects, &sizes, &calls), tune);
+    each(module, &used, (&effects, &sizes, &calls), pipeline::tune);
     module.functions.iter_mut().zip(&effects).for_each(|(function, effects)| function.never_faults = !effects.faults);
     keep_only(module, &used);
     pool::run(module);
@@ -98,82 +97,6 @@ fn each<R: Send>(
         result
     };
     ids.iter().zip(done).map(put_back).collect()
-}
-
-/// Runs a pass. Tests check the rules of the form after each.
-fn pass<R>(
-    name: &str,
-    function: &mut Function,
-    context: &Context,
-    run: impl FnOnce(&mut Function, &Context) -> R,
-) -> R {
-    let result = run(function, context);
-    if cfg!(debug_assertions)
-        && let Err(broken) = verify_function(context.module, context.functions, function)
-    {
-        panic!("after {name}, {broken}");
-    }
-    result
-}
-
-fn clean(function: &mut Function, context: &Context, stage: Stage) {
-    pass("simplify", function, context, |function, context| simplify::run(function, context, stage));
-    pass("dead stores", function, context, dead_stores::run);
-    pass("dead code", function, context, |function, _| dead_code::run(function));
-}
-
-/// Gives the most steps that the function takes without a poll.
-fn simplify_and_inline(function: &mut Function, context: &Context) -> u64 {
-    pass("reroll", function, context, reroll::run);
-    pass("inline", function, context, inline::run);
-    if has_loop(&function.body) {
-        pass("promote", function, context, promote::run);
-        // The first round finds the counters, and the second uses their ranges.
-        clean(function, context, Stage::Early);
-    }
-    clean(function, context, Stage::Early);
-    let mut declined = vectorise::Declined::default();
-    for _ in 0..UNROLL_ROUNDS {
-        if !has_loop(&function.body) {
-            break;
-        }
-        pass("polls", function, context, polls::run);
-        pass("selects", function, context, |function, _| selects::run(function));
-        pass("hoist", function, context, hoist::run);
-        pass("promote", function, context, promote::run);
-        clean(function, context, Stage::Early);
-        let mut reshape = |name, run: &mut dyn FnMut(&mut Function, &Context) -> bool| {
-            let changed = pass(name, function, context, run);
-            if changed {
-                clean(function, context, Stage::Early);
-            }
-            changed
-        };
-        let changed = reshape("version", &mut version::run)
-            | reshape("vectorise", &mut |function, context| vectorise::run(function, context, &mut declined))
-            | reshape("unroll", &mut |function, _| unroll::fully(function));
-        if !changed {
-            break;
-        }
-    }
-    pass("selects", function, context, |function, _| selects::run(function));
-    clean(function, context, Stage::Early);
-    pass("polls", function, context, polls::run)
-}
-
-fn tune(function: &mut Function, context: &Context) {
-    if pass("unroll", function, context, |function, _| unroll::partly(function)) {
-        clean(function, context, Stage::Early);
-    }
-    pass("merge stores", function, context, merge_stores::run);
-    clean(function, context, Stage::Last);
-    if has_loop(&function.body) {
-        pass("hoist", function, context, hoist::run);
-    }
-    pass("short circuit", function, context, |function, _| short_circuit::run(function));
-    pass("wraps", function, context, |function, _| wraps::run(function));
-    pass("dead code", function, context, |function, _| dead_code::run(function));
-    pass("sink", function, context, sink::run);
 }
 
 fn callees(function: &Function) -> Vec<usize> {

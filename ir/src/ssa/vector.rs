@@ -19,8 +19,6 @@ pub enum Vector {
     Bytes([u8; 16]),
     /// The scalar in every lane.
     Splat(Lane, Value),
-    /// The scalar in the first lane, and zeros.
-    Low(Lane, Value),
     /// The vector, with the scalar in that lane.
     Insert(Lane, Value, u8, Value),
     /// That lane as a scalar. An integer is extended by its sign.
@@ -104,7 +102,7 @@ impl Vector {
     pub fn operands_mut(&mut self, mut visit: impl FnMut(&mut Value, Ty)) {
         match self {
             Self::Bytes(_) => {}
-            Self::Splat(lane, a) | Self::Low(lane, a) => visit(a, lane.ty()),
+            Self::Splat(lane, a) => visit(a, lane.ty()),
             Self::SinCos(a) => visit(a, Ty::F64),
             Self::Insert(lane, a, _, b) => {
                 visit(a, Ty::Vector);

@@ -1,7 +1,7 @@
 //! Operations on vectors. Casts between lane types cost nothing.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F32X4, F64, F64X2, I8X16, I16X8, I32, I32X4, I64, I64X2};
+use cranelift_codegen::ir::types::{F32X4, F64, F64X2, I8X16, I16X8, I32X4, I64, I64X2};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Type};
 use plcjit_ir::ssa::*;
 use plcjit_runtime::trigonometry::sin_cos;
@@ -15,16 +15,6 @@ impl Translator<'_> {
             Vector::Splat(lane, scalar) => {
                 let scalar = self.get_as(scalar, lanes(lane).lane_type());
                 self.builder.ins().splat(lanes(lane), scalar)
-            }
-            Vector::Low(lane, scalar) => {
-                let scalar = self.get_as(scalar, lanes(lane).lane_type());
-                // Cranelift moves no fewer than 32 bits into a vector.
-                let (ty, scalar) = if lane.bytes() < 4 {
-                    (I32X4, self.builder.ins().uextend(I32, scalar))
-                } else {
-                    (lanes(lane), scalar)
-                };
-                self.builder.ins().scalar_to_vector(ty, scalar)
             }
             Vector::Insert(lane, vector, index, scalar) => {
                 let (vector, scalar) = (self.get_as(vector, lanes(lane)), self.get_as(scalar, lanes(lane).lane_type()));

@@ -124,9 +124,15 @@ impl Counter {
         self.wrap.map(|wrap| wrap.0)
     }
 
-    /// Whether a pass with the value `count`, and `more` after it, are all within the limit.
+    /// Whether a pass with the value `count`, and `more` after it, are all within the limit. Those that follow must also
+    /// be within the counter's own range: an exit may have narrowed that, and checks have been removed on its word.
     pub fn goes_on(&self, out: &mut Emitter, count: Value, more: i64) -> Value {
-        let limit = out.with(Binary::Sub, self.limit, more * self.step + i64::from(self.strict) * self.step.signum());
+        let mut limit = out.with(Binary::Sub, self.limit, i64::from(self.strict) * self.step.signum());
+        if more > 0 {
+            let Range { low, high } = Range::anywhere(out.values, self.param);
+            limit = if self.step > 0 { out.with(Binary::Min, limit, high) } else { out.with(Binary::Max, limit, low) };
+            limit = out.with(Binary::Sub, limit, more * self.step);
+        }
         if self.step > 0 { out.binary(Binary::Le, count, limit) } else { out.binary(Binary::Le, limit, count) }
     }
 

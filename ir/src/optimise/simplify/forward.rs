@@ -163,7 +163,7 @@ impl Simplifier<'_> {
             if cell == Cell::Vector
                 && let Some(reals) = shifts.map(|it| stored(self, real, it.1)).collect::<Option<Vec<_>>>()
             {
-                let first = self.vector(Vector::Low(lane, reals[0]));
+                let first = self.vector(Vector::Splat(lane, reals[0]));
                 return Some(
                     reals[1..]
                         .iter()

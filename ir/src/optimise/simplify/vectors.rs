@@ -40,20 +40,17 @@ impl Simplifier<'_> {
             },
             Vector::Extract(lane @ (Lane::F32 | Lane::F64), vector, at) => match self.vector_def(vector)? {
                 Vector::Splat(from, scalar) if from == lane => Some(scalar),
-                Vector::Low(from, scalar) if from == lane && at == 0 => Some(scalar),
                 Vector::Insert(from, _, index, scalar) if from == lane && index == at => Some(scalar),
                 Vector::Insert(from, rest, ..) if from == lane => Some(self.vector(Vector::Extract(lane, rest, at))),
                 _ => None,
             },
             Vector::Insert(Lane::F64, rest, 1, high) => {
-                let Vector::Low(Lane::F64, low) = self.vector_def(rest)? else { return None };
-                let (Vector::Extract(Lane::F64, x, i), Vector::Extract(Lane::F64, y, j)) =
-                    (self.vector_def(low)?, self.vector_def(high)?)
-                else {
-                    return None;
-                };
-                let pattern = Lane::F64.pattern(|it| [usize::from(i), 2 + usize::from(j)][it]);
-                Some(if (x, i, j) == (y, 0, 1) { x } else { self.vector(Vector::Shuffle(x, y, pattern)) })
+                let Vector::Shuffle(x, same, first) = self.vector_def(rest)? else { return None };
+                let Vector::Extract(Lane::F64, y, j) = self.vector_def(high)? else { return None };
+                let pattern: [u8; 16] =
+                    std::array::from_fn(|byte| if byte < 8 { first[byte] % 16 } else { 8 + 8 * j + byte as u8 });
+                let whole = x == y && pattern == Lane::F64.pattern(|it| 3 * it);
+                (x == same).then(|| if whole { x } else { self.vector(Vector::Shuffle(x, y, pattern)) })
             }
             _ => None,
         }

@@ -121,10 +121,10 @@ impl Model<'_> {
             Def::Unary(Unary::Copy, _) | Def::Vector(Vector::Extract(Lane::F32 | Lane::F64, _, 0)) => (0.0, 0.0),
             // These mostly become part of an address.
             Def::Binary(Binary::Add | Binary::Mul, _, b) if self.values.constant(b).is_some() => (0.25, 1.0),
-            Def::Vector(Vector::Low(_, a) | Vector::Splat(_, a)) if is_load(a) => (0.0, 0.0),
+            Def::Vector(Vector::Splat(_, a)) if is_load(a) => (0.3, 1.0),
             Def::Vector(Vector::Insert(.., a)) if is_load(a) => (0.5, 1.0),
             Def::Vector(Vector::Extract(Lane::F32 | Lane::F64, ..)) => (0.7, 1.0),
-            Def::Vector(Vector::Extract(..) | Vector::Insert(..) | Vector::Low(..)) => (2.5, 4.0),
+            Def::Vector(Vector::Extract(..) | Vector::Insert(..)) => (2.5, 4.0),
             Def::Unary(op, _) | Def::Vector(Vector::Unary(_, op, _)) => match op {
                 Unary::Wrap(_) => (0.5, 0.5),
                 Unary::Apply(_) | Unary::FApply(_) => (60.0, 40.0),

@@ -124,7 +124,7 @@ impl Widener<'_> {
     fn gather(&mut self, value: Value, lane: Lane, part: usize) -> Value {
         let start = part * lane.count();
         let first = self.as_lane(value, start);
-        let first = self.emit(Vector::Low(lane, first));
+        let first = self.emit(Vector::Splat(lane, first));
         (1..lane.count().min(self.shape.passes)).fold(first, |vector, index| {
             let scalar = self.as_lane(value, start + index);
             self.emit(Vector::Insert(lane, vector, index as u8, scalar))

@@ -25,6 +25,7 @@ use super::{Context, selects};
 use crate::ssa::*;
 
 const MOST_SIZE: usize = 400;
+const MOST_INNER_LOOPS: usize = 3;
 const MOST_WIDENED_SIZE: usize = 1200;
 /// The share of the old time that the new loop must beat, which covers the roughness of the estimate.
 const WORTHWHILE: f32 = 0.85;
@@ -70,7 +71,8 @@ fn best(function: &mut Function, context: &Context, nest: &Nest) -> Option<Widen
     let counter = Counter::of(nest, &function.values).filter(|it| it.sole_test && it.never_wraps(&function.values))?;
     let modest = |value| Range::anywhere(&function.values, value).within(Range::new(-1 << 40, 1 << 40));
     let (body, old_size) = (&nest.bodies[0], size(&nest.bodies[0]));
-    if !modest(counter.param) || !modest(counter.limit) || old_size > MOST_SIZE {
+    if !modest(counter.param) || !modest(counter.limit) || old_size > MOST_SIZE || loops_within(body) > MOST_INNER_LOOPS
+    {
         return None;
     }
     let passes = counter.most_passes(&function.values)?;
@@ -103,6 +105,14 @@ fn best(function: &mut Function, context: &Context, nest: &Nest) -> Option<Widen
         }
     }
     best.map(|best| best.1)
+}
+
+fn loops_within(body: &Body) -> usize {
+    let mut loops = 0;
+    body.walk(&mut |op| {
+        loops += usize::from(matches!(op, Op::Nest(nest) if matches!(nest.kind, NestKind::Loop { .. })))
+    });
+    loops
 }
 
 /// The shapes that suit the body's data, from the narrowest. None if it has vectors already.

@@ -206,7 +206,7 @@ impl Widener<'_> {
             let (whole, address) = self.run_of(address, stored, part * count, count);
             let mut loaded = self.emitter().load(whole, address);
             if whole != Cell::Vector {
-                loaded = self.emit(Vector::Low(covering(whole), loaded));
+                loaded = self.emit(Vector::Splat(covering(whole), loaded));
             }
             let mut from = stored;
             while from.bytes() < lane.bytes() {
