@@ -16,7 +16,7 @@ use plcjit_runtime::memory::Layout;
 use plcjit_runtime::spelling::nearest;
 
 use crate::program::{Compiled, Task};
-use crate::{Diagnostic, Error, Program};
+use crate::{Diagnostic, Error, Program, system};
 
 const STACK_BYTES: usize = 256 << 20;
 
@@ -119,6 +119,7 @@ impl Compiler {
                 name: checked.unit(task.unit).name.clone(),
                 span: checked.unit(task.unit).span,
                 interval_ns: task.interval_ns,
+                starts_up: task.starts_up,
                 trigger: entry.trigger,
             });
             let tasks = tasks.collect();
@@ -129,7 +130,12 @@ impl Compiler {
             };
             let directory = Directory::new(layout, mem::take(&mut module.symbols));
             let (sources, warnings) = (Arc::clone(sources), warnings.clone());
-            Ok(Program(Arc::new(Compiled { native, directory, tasks, dialect, sources, warnings })))
+            let variable = |it: &program::Reserved| {
+                let place = directory.find(&checked.globals[it.global.0 as usize].name).ok()?;
+                system::Variable::new(it.role, place, it.used, &directory)
+            };
+            let (reserved, cells) = (checked.reserved.iter().filter_map(variable).collect(), checked.cells.clone());
+            Ok(Program(Arc::new(Compiled { native, directory, tasks, dialect, cells, reserved, sources, warnings })))
         })
     }
 
@@ -181,6 +187,12 @@ impl Compiler {
             match plcjit_ir::lower(&checked, overflow) {
                 Err(large) => diagnostics.push(frontend::Diagnostic::memory_limit(&large.name, large.span)),
                 Ok(_) if need == Need::Program && checked.tasks.is_empty() => diagnostics.push(nothing_to_run()),
+                Ok(_)
+                    if need == Need::Program
+                        && let Some(unit) = checked.units.iter().find(|unit| unit.external) =>
+                {
+                    diagnostics.push(no_body(unit));
+                }
                 Ok(mut module) => {
                     if self.optimisation == Optimisation::Speed {
                         plcjit_ir::optimise(&mut module);
@@ -197,6 +209,12 @@ impl Compiler {
 fn nothing_to_run() -> frontend::Diagnostic {
     frontend::Diagnostic::new(Code::NothingToRun, Span::default(), "there is no PROGRAM to run")
         .help("add a `PROGRAM Main … END_PROGRAM`, or its file; if there is a CONFIGURATION, name the program in it")
+}
+
+fn no_body(unit: &program::Unit) -> frontend::Diagnostic {
+    let message = format!("`{}` is marked `{{external}}`, and no host has given it a body", unit.name);
+    frontend::Diagnostic::new(Code::NoBody, unit.span, message)
+        .help("remove the mark, and write its body in Structured Text")
 }
 
 /// What the sources must hold.

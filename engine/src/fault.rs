@@ -55,8 +55,8 @@ impl Fault {
         }))
     }
 
-    /// The stable name of the kind of fault: `division_by_zero`, `index_out_of_range`, `subrange`, `overflow` or
-    /// `watchdog`. More may be added.
+    /// The stable name of the kind of fault: `division_by_zero`, `index_out_of_range`, `subrange`, `overflow`,
+    /// `watchdog` or `alarm`. More may be added.
     pub fn kind(&self) -> &str {
         self.0.kind
     }

@@ -57,7 +57,7 @@ impl Image {
             (Area::Outputs, offset) => (&self.outputs, offset),
             (Area::Markers, _) => return None,
         };
-        values::read_raw(&side.bytes, Place { offset, ..address })
+        values::read(directory, &side.bytes, Place { offset, ..address }).ok()
     }
 
     /// Follows a host's write to the block: an input must outlast the next latch, and an output be published.

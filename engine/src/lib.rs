@@ -31,6 +31,7 @@ mod plc;
 mod program;
 mod real_time;
 mod schedule;
+mod system;
 mod value;
 mod watchdog;
 

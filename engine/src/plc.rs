@@ -3,11 +3,12 @@
 //! Simulated scans are measured against C, so their loop reads no clock, takes no lock, and neither divides nor
 //! allocates.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use plcjit_frontend::parse_string_literal;
+use plcjit_frontend::{Cells, parse_string_literal};
 use plcjit_ir::Trap;
 use plcjit_runtime::fault::FaultKind;
 use plcjit_runtime::lookup::Place;
@@ -17,6 +18,7 @@ use plcjit_runtime::values::{self, Write};
 use crate::image::Image;
 use crate::program::is_address;
 use crate::schedule::Schedule;
+use crate::system::System;
 use crate::value::{NANOSECONDS, spell};
 use crate::watchdog::Watchdog;
 use crate::{Error, Fault, Program, Value};
@@ -39,6 +41,10 @@ pub struct Plc {
     pub(crate) schedule: Schedule,
     pub(crate) watchdog: Watchdog,
     pub(crate) scans: u64,
+    /// Only for a dialect that has reserved variables.
+    system: Option<Box<System>>,
+    /// The program's, and those that only the host has named.
+    cells: Cells,
     /// Writes to come, by the number of scans that precede them.
     pending: BTreeMap<u64, Vec<(Place, Write)>>,
     fault: Option<Fault>,
@@ -84,8 +90,12 @@ impl Plc {
             return Err(Error::Invalid("the interval and the watchdog must be from 1 ns to 292 years".to_owned()));
         };
         let layout = program.0.directory.layout();
+        let (reserved, tasks) = (&program.0.reserved, &program.0.tasks);
+        let system = || Box::new(System::new(reserved, tasks.len(), tasks.iter().any(|task| task.starts_up)));
         Ok(Self {
             program: program.clone(),
+            system: (!reserved.is_empty()).then(system),
+            cells: program.0.cells.clone(),
             memory: Memory::new(layout),
             image: Image::new(layout),
             schedule: Schedule::new(&program.0.tasks, interval_ns),
@@ -100,7 +110,12 @@ impl Plc {
     /// program's own value, which differs once the outputs have been made safe.
     pub fn get(&self, name: &str) -> Result<Value, Error> {
         let directory = &self.program.0.directory;
-        let value = self.program.0.find(name).and_then(|place| {
+        let value = self.program.0.find(name, &mut Cow::Borrowed(&self.cells)).and_then(|place| {
+            if let Some((bytes, place)) =
+                self.system.as_ref().and_then(|system| system.read(place, self.memory.bytes()))
+            {
+                return values::read(directory, &bytes, place);
+            }
             let outer = if is_address(name) { self.image.read(directory, place) } else { None };
             outer.map_or_else(|| values::read(directory, self.memory.bytes(), place), Ok)
         });
@@ -144,7 +159,17 @@ impl Plc {
             self.store_pending();
             let pause = self.pending.first_key_value().map_or(end, |(&scans, _)| scans.min(end));
             match self.schedule.sole_interval_ns() {
-                Some(interval_ns) if !self.watchdog.needs_clock() => self.simulate_sole_task(pause, interval_ns)?,
+                Some(interval_ns)
+                    if !self.watchdog.needs_clock() && !self.system.as_deref().is_some_and(System::watches_scans) =>
+                {
+                    let (first, first_ns) = (self.scans + 1, self.schedule.next_ns());
+                    let outcome = self.simulate_sole_task(pause, interval_ns);
+                    if let Some(system) = &mut self.system {
+                        let last_ns = first_ns + (self.scans - first) as i64 * interval_ns;
+                        system.reach(self.scans, last_ns, last_ns + VIRTUAL_EPOCH_NS);
+                    }
+                    outcome?;
+                }
                 _ => self.simulate_tasks(pause)?,
             }
             // Nobody can look at the outputs in the meantime, so only the last of these scans needs publishing.
@@ -167,16 +192,18 @@ impl Plc {
     }
 
     fn simulate_tasks(&mut self, end: u64) -> Result<(), Error> {
-        let needs_clock = self.watchdog.needs_clock();
+        let needs_clock = self.watchdog.needs_clock() || self.system.as_deref().is_some_and(System::is_timed);
         while self.scans < end && self.schedule.next_ns() <= LAST_INSTANT_NS {
             let now_ns = self.schedule.next_ns();
             self.begin_instant(now_ns);
             while let Some(job) = self.schedule.next_job(now_ns) {
+                self.before_scan(now_ns, now_ns + VIRTUAL_EPOCH_NS);
                 let start = needs_clock.then(Instant::now);
                 self.scan(job.task, now_ns, now_ns + VIRTUAL_EPOCH_NS)?;
-                start.map_or(Ok(()), |start| self.judge_duration(job.task, start.elapsed()))?;
+                self.after_scan(job.task, start.map_or(Duration::ZERO, |start| start.elapsed()))?;
                 self.schedule.finish(job, now_ns, self.memory.bytes());
             }
+            self.end_instant();
         }
         Ok(())
     }
@@ -186,7 +213,28 @@ impl Plc {
         self.scans += 1;
         // A trigger may be an input.
         self.image.latch(self.memory.bytes_mut());
+        self.follow_start_up();
         self.schedule.begin(now_ns, self.memory.bytes());
+    }
+
+    #[inline]
+    pub(crate) fn end_instant(&mut self) {
+        self.system.iter_mut().for_each(|system| system.end_instant());
+    }
+
+    #[inline]
+    fn follow_start_up(&mut self) {
+        if self.system.as_mut().is_some_and(|system| system.ends_start_up(self.memory.bytes())) {
+            self.schedule.end_start_up();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn before_scan(&mut self, now_ns: i64, wall_clock_ns: i64) {
+        if let Some(system) = &mut self.system {
+            system.reach(self.scans, now_ns, wall_clock_ns);
+            system.before_scan(self.memory.bytes_mut());
+        }
     }
 
     /// Latches the inputs and scans one task.
@@ -199,8 +247,20 @@ impl Plc {
         if late || outcome.is_err() { Err(Error::Fault(self.halt(task, outcome.err()))) } else { Ok(()) }
     }
 
-    pub(crate) fn judge_duration(&mut self, task: usize, duration: Duration) -> Result<(), Error> {
-        if duration > self.watchdog.limit() { Err(Error::Fault(self.halt(task, None))) } else { Ok(()) }
+    /// A scan that ran to its end can still stop the PLC: by being late, or by raising an alarm.
+    #[inline]
+    pub(crate) fn after_scan(&mut self, task: usize, duration: Duration) -> Result<(), Error> {
+        if duration > self.watchdog.limit() {
+            return Err(Error::Fault(self.halt(task, None)));
+        }
+        let Some(system) = &mut self.system else { return Ok(()) };
+        if let Some((number, code)) = system.after_scan(task, duration, self.memory.bytes_mut()) {
+            let message = format!("the program set its alarm number {number} to {code}");
+            let trap = Trap { kind: FaultKind::Alarm, message, frames: Vec::new(), instance: None };
+            return Err(Error::Fault(self.halt(task, Some(Box::new(trap)))));
+        }
+        self.follow_start_up();
+        Ok(())
     }
 
     /// Stops the PLC for good. A scan with no trap ran to its end, but too late.
@@ -209,6 +269,9 @@ impl Plc {
         self.image.make_outputs_safe();
         let late = || Trap { kind: FaultKind::Watchdog, message: String::new(), frames: Vec::new(), instance: None };
         let mut trap = trap.map_or_else(late, |trap| *trap);
+        if let Some(system) = &mut self.system {
+            system.stop(trap.kind == FaultKind::Watchdog, self.memory.bytes_mut());
+        }
         if trap.kind == FaultKind::Watchdog {
             let limit = spell(NANOSECONDS, self.watchdog.limit().as_nanos() as u64);
             trap.message = format!("the scan took longer than its watchdog of {limit}");
@@ -227,9 +290,14 @@ impl Plc {
         }
     }
 
-    fn prepare(&self, name: &str, literal: &str) -> Result<(Place, Write), Error> {
+    fn prepare(&mut self, name: &str, literal: &str) -> Result<(Place, Write), Error> {
         let program = &self.program.0;
-        let write = program.find(name).and_then(|place| {
+        let mut cells = Cow::Borrowed(&self.cells);
+        let place = program.find(name, &mut cells);
+        if let Cow::Owned(more) = cells {
+            self.cells = more;
+        }
+        let write = place.and_then(|place| {
             Ok((place, Write::of_literal(&program.directory, place, name, literal, parse_string_literal)?))
         });
         write.map_err(|problem| Error::Invalid(format!("cannot set `{name}`: {problem}")))
@@ -237,6 +305,7 @@ impl Plc {
 
     fn store(&mut self, place: Place, write: &Write) {
         write.store(self.memory.bytes_mut(), place.offset);
+        self.system.iter_mut().for_each(|system| system.note_write(place.offset));
         self.image.note_write(&self.program.0.directory, place, write);
     }
 }

@@ -1,13 +1,15 @@
 //! A compiled program: the code and the facts that all its PLCs share.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use plcjit_frontend::{Sources, Span, parse_address};
+use plcjit_frontend::{Address, Cells, Sources, Span, parse_address};
 use plcjit_jit::Native;
-use plcjit_runtime::lookup::{Directory, Place};
+use plcjit_runtime::lookup::{Content, Directory, Place};
+use plcjit_runtime::symbols::ShapeId;
 
-use crate::{Diagnostic, Dialect};
+use crate::{Diagnostic, Dialect, system};
 
 /// Native code, ready for any number of [`Plc`](crate::Plc)s on any threads. A clone shares the code.
 #[derive(Clone)]
@@ -18,6 +20,8 @@ pub(crate) struct Compiled {
     pub directory: Directory,
     pub tasks: Vec<Task>,
     pub dialect: Dialect,
+    pub cells: Cells,
+    pub reserved: Vec<system::Variable>,
     pub sources: Arc<Sources>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -26,6 +30,7 @@ pub(crate) struct Task {
     pub name: String,
     pub span: Span,
     pub interval_ns: Option<i64>,
+    pub starts_up: bool,
     /// The offset and mask of `SINGLE` in the block.
     pub trigger: Option<(usize, u8)>,
 }
@@ -49,14 +54,21 @@ impl Program {
 }
 
 impl Compiled {
-    /// The place of a variable or direct address in the block.
-    pub fn find(&self, name: &str) -> Result<Place, String> {
-        if is_address(name) {
-            let (location, scalar) = parse_address(name.trim(), self.dialect.0)?;
-            self.directory.at_address(location, scalar)
-        } else {
-            self.directory.find(name)
+    /// The place of a variable or direct address in the block. `cells` gets any cell that has no place in it yet.
+    pub fn find(&self, name: &str, cells: &mut Cow<Cells>) -> Result<Place, String> {
+        if !is_address(name) {
+            return self.directory.find(name);
         }
+        let (location, content) = match parse_address(name.trim(), self.dialect.0)? {
+            Address::Fixed(location, scalar) => (location, Content::Raw(scalar)),
+            Address::Cell(cell) => {
+                let placed = cells.find(&cell).or_else(|| cells.to_mut().place(&cell));
+                let (location, declared) = placed.ok_or("its area of the process image is full")?;
+                let raw = cell.scalar().filter(|_| declared.is_none()).map(Content::Raw);
+                (location, raw.unwrap_or(Content::Shape(ShapeId(declared.unwrap_or(cells.text).0))))
+            }
+        };
+        self.directory.at_address(location, content)
     }
 }
 

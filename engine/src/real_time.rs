@@ -78,10 +78,11 @@ impl Plc {
         while let Some(job) = self.schedule.next_job(instant_ns) {
             let wall_clock_ns = SystemTime::UNIX_EPOCH.elapsed().map_or(0, nanoseconds);
             let start_ns = clock.now_ns();
+            self.before_scan(start_ns, wall_clock_ns);
             let outcome = self.scan(job.task, start_ns, wall_clock_ns);
             let end_ns = clock.now_ns();
             let duration = Duration::from_nanos(end_ns.abs_diff(start_ns));
-            let outcome = outcome.and_then(|()| self.judge_duration(job.task, duration));
+            let outcome = outcome.and_then(|()| self.after_scan(job.task, duration));
             if outcome.is_ok() {
                 self.image.publish(self.memory.bytes());
             }
@@ -90,6 +91,7 @@ impl Plc {
             observer(self, Event::Scanned(TaskScan { task: job.task, latency, duration, overruns }));
             outcome?;
         }
+        self.end_instant();
         Ok(())
     }
 }

@@ -6,6 +6,8 @@
 //!
 //! Tasks that trigger each other could keep an instant going for ever. So when a triggered task triggers one that has
 //! already run in this instant, that run is kept for the next.
+//!
+//! While any task starts the PLC up, the others are held: their periods pass without them, and their edges wait.
 
 use crate::program;
 
@@ -25,6 +27,8 @@ struct Task {
     interval_ns: Option<i64>,
     /// Whether the interval only keeps the clock going, because no task has one of its own.
     silent: bool,
+    /// Whether it waits for the end of start-up, or was part of it.
+    held: bool,
     due_ns: i64,
     released: bool,
     /// Rising edges to serve in this instant, and in the next.
@@ -56,7 +60,9 @@ impl Schedule {
         let triggers = tasks.iter().enumerate().filter_map(|(task, declared)| {
             declared.trigger.map(|(offset, mask)| Trigger { task, offset, mask, level: false })
         });
+        let starts_up = tasks.iter().any(|task| task.starts_up);
         let tasks = tasks.iter().map(|task| Task {
+            held: starts_up && !task.starts_up,
             interval_ns: if silent { Some(default_interval_ns) } else { interval(task) },
             silent,
             due_ns: 0,
@@ -68,6 +74,16 @@ impl Schedule {
         Self { tasks: tasks.collect(), triggers: triggers.collect(), next_ns: 0, current_ns: 0, cursor: 0 }
     }
 
+    /// The tasks that started the PLC up are done for good, and the others run from this instant on.
+    pub fn end_start_up(&mut self) {
+        let others_keep_time = self.tasks.iter().any(|task| task.held && task.interval_ns.is_some());
+        self.triggers.retain(|trigger| self.tasks[trigger.task].held);
+        for task in &mut self.tasks {
+            task.held = !task.held;
+            task.interval_ns.take_if(|_| task.held && others_keep_time);
+        }
+    }
+
     pub fn next_ns(&self) -> i64 {
         self.next_ns
     }
@@ -76,7 +92,7 @@ impl Schedule {
     /// caller may run them by itself and [`Self::skip_to`] where it got.
     pub fn sole_interval_ns(&self) -> Option<i64> {
         match &self.tasks[..] {
-            [task] if self.triggers.is_empty() => task.interval_ns,
+            [task] if self.triggers.is_empty() && !task.held => task.interval_ns,
             _ => None,
         }
     }
@@ -91,7 +107,7 @@ impl Schedule {
         (self.current_ns, self.cursor) = (self.next_ns, 0);
         for task in &mut self.tasks {
             task.released = task.interval_ns.is_some() && task.due_ns <= now_ns;
-            task.edges = std::mem::take(&mut task.kept_edges);
+            task.edges += std::mem::take(&mut task.kept_edges);
             task.has_run = false;
         }
         self.sample(block, true);
@@ -101,14 +117,17 @@ impl Schedule {
     #[inline]
     pub fn next_job(&mut self, now_ns: i64) -> Option<Job> {
         while let Some(task) = self.tasks.get_mut(self.cursor) {
-            if task.edges > 0 {
+            if task.edges > 0 && !task.held {
                 task.edges -= 1;
                 task.has_run = true;
                 return Some(Job { task: self.cursor, due_ns: self.current_ns, periodic: false });
             }
             if std::mem::take(&mut task.released) {
                 // While SINGLE is TRUE, the task's periods pass without it.
-                if !task.silent && !self.triggers.iter().any(|trigger| trigger.task == self.cursor && trigger.level) {
+                if !task.silent
+                    && !task.held
+                    && !self.triggers.iter().any(|trigger| trigger.task == self.cursor && trigger.level)
+                {
                     task.has_run = true;
                     return Some(Job { task: self.cursor, due_ns: task.due_ns, periodic: true });
                 }
@@ -168,6 +187,7 @@ mod tests {
             name: String::new(),
             span: Default::default(),
             interval_ns: Some(interval_ns),
+            starts_up: false,
             trigger: None,
         };
         Schedule::new(&intervals_ns.iter().map(task).collect::<Vec<_>>(), 10)

@@ -30,8 +30,10 @@ impl Default for Names {
     /// The reserved words come first, so the look-up that interns a word also tells the lexer whether it is one.
     fn default() -> Self {
         let mut names = Self { symbols: FxHashMap::default(), folded: Vec::new() };
-        for word in Kind::WORDS {
-            names.intern(word.spelling());
+        for spelling in
+            Kind::WORDS.iter().map(|word| word.spelling()).chain(Kind::SYNONYMS.map(|(spelling, _)| spelling))
+        {
+            names.intern(spelling);
         }
         names
     }

@@ -26,6 +26,8 @@ struct SourceFile {
     name: String,
     text: String,
     problem: Option<Diagnostic>,
+    /// For a file that is neither UTF-8 nor UTF-16, the code pages of dialects in which its bytes are valid.
+    legacy: Option<Vec<&'static Encoding>>,
     /// Built on first use: a program without mistakes never needs it.
     index: OnceLock<Index>,
 }
@@ -49,7 +51,14 @@ impl Sources {
             Ok(text) => (text, None),
             Err(problem) => (String::new(), Some(*problem)),
         };
-        self.files.push(SourceFile { name: name.to_owned(), text, problem, index: OnceLock::new() });
+        let is_legacy = problem.is_none()
+            && str::from_utf8(bytes).is_err()
+            && !matches!(bytes, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+        let is_valid =
+            |page: &&'static Encoding| page.decode_without_bom_handling_and_without_replacement(bytes).is_some();
+        let legacy =
+            is_legacy.then(|| Dialect::ALL.iter().map(|other| other.fallback_encoding).filter(is_valid).collect());
+        self.files.push(SourceFile { name: name.to_owned(), text, problem, legacy, index: OnceLock::new() });
         file
     }
 
@@ -83,6 +92,31 @@ impl Sources {
         let line = index.line_starts.partition_point(|&start| start as usize <= offset);
         let column = characters_before(offset) - characters_before(index.line_starts[line - 1] as usize);
         (&file.name, line as u32, column + 1)
+    }
+
+    pub(crate) fn is_legacy_text(&self, file: FileId) -> bool {
+        self.file(file).legacy.is_some()
+    }
+
+    /// Adds to an error about a character that it may come from reading the file in the wrong code page.
+    pub(crate) fn explain_encoding(&self, mut error: Diagnostic, dialect: &Dialect) -> Diagnostic {
+        let is_about_text = matches!(error.code, Code::StrayCharacter | Code::TypographicQuote | Code::BadEncoding);
+        if let Some(valid) = &self.file(error.span.file).legacy
+            && is_about_text
+            && !self.text(error.span).is_ascii()
+        {
+            let own = dialect.fallback_encoding;
+            error.message += &format!("; the file is not UTF-8, and was read as {}", own.name());
+            let others = Dialect::ALL.iter().filter(|other| other.fallback_encoding != own);
+            for other in others
+                .filter(|other| !other.fallback_encoding.is_single_byte() && valid.contains(&other.fallback_encoding))
+            {
+                error.message +=
+                    &format!(", while the dialect `{}` reads {}", other.name, other.fallback_encoding.name());
+            }
+            error.notes.push("every dialect reads a file that is saved as UTF-8".to_owned());
+        }
+        error
     }
 
     /// Why the file has no text.

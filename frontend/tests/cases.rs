@@ -13,6 +13,8 @@ fn cases_are_accepted_or_refused_as_they_say() {
     let files: Vec<_> = folders
         .flat_map(|folder| entries(&folder))
         .filter(|file| file.extension().is_some_and(|ending| ending == "st"))
+        // Only the engine knows that a program is about to be run.
+        .filter(|file| !file.ends_with("external_block_needs_a_body_to_run.st"))
         .collect();
     assert!(files.len() > 200, "only {} cases were found", files.len());
     let failures: Vec<_> = files.iter().filter_map(|file| failure(file)).collect();
@@ -25,8 +27,13 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 
 fn failure(file: &Path) -> Option<String> {
     let mut sources = Sources::new();
-    let id = sources.add(&file.display().to_string(), &fs::read(file).unwrap(), &Dialect::IEC);
-    let checked = check(&mut sources, &Dialect::IEC);
+    let bytes = fs::read(file).unwrap();
+    // UTF-16 spells ASCII with a zero beside each letter.
+    let ascii: String = bytes.iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte)).collect();
+    let is_named = |dialect: &&Dialect| ascii.contains(&format!("// dialect: {}", dialect.name));
+    let dialect = Dialect::ALL.iter().find(is_named).unwrap_or(&Dialect::IEC);
+    let id = sources.add(&file.display().to_string(), &bytes, dialect);
+    let checked = check(&mut sources, dialect);
     let text = sources.file_text(id);
     let says = |word: &str| text.lines().any(|line| line.starts_with(&format!("// {word}:")));
     let marked: BTreeSet<u32> =

@@ -12,9 +12,13 @@ fn every_code_is_documented_with_an_example() {
     assert_eq!(documented, Code::ALL.iter().map(|code| code.as_str()).collect::<Vec<_>>());
 
     let mut wrong = Vec::new();
-    // Only the engine knows that a library is about to be run.
-    for (&code, row) in Code::ALL.iter().zip(rows).filter(|(code, _)| **code != Code::NothingToRun) {
-        let example = row[3].trim_matches('`');
+    // Only the engine knows that a program is about to be run.
+    for (&code, row) in
+        Code::ALL.iter().zip(rows).filter(|(code, _)| ![Code::NothingToRun, Code::NoBody].contains(code))
+    {
+        let (dialect, example) =
+            row[3].strip_prefix("Under ").and_then(|rest| rest.split_once(": ")).unwrap_or(("iec", row[3]));
+        let (dialect, example) = (Dialect::named(dialect.trim_matches('`')).unwrap(), example.trim_matches('`'));
         let is_whole =
             ["TYPE", "VAR_GLOBAL", "FUNCTION", "PROGRAM", "CONFIGURATION"].iter().any(|word| example.starts_with(word));
         let source = match example {
@@ -23,8 +27,8 @@ fn every_code_is_documented_with_an_example() {
             _ => format!("PROGRAM Main {variables} {example}\nEND_PROGRAM").into(),
         };
         let mut sources = Sources::new();
-        sources.add("main.st", &source, &Dialect::IEC);
-        let found: Vec<_> = check(&mut sources, &Dialect::IEC).diagnostics.iter().map(|found| found.code).collect();
+        sources.add("main.st", &source, dialect);
+        let found: Vec<_> = check(&mut sources, dialect).diagnostics.iter().map(|found| found.code).collect();
         if found != [code] && !(code == Code::TooManyErrors && found.last() == Some(&code)) {
             wrong.push((code, found));
         }

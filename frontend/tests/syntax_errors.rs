@@ -206,7 +206,6 @@ fn declarations() {
             "VAR a : ARRAY[1..2, *] OF INT; END_VAR",
             "VAR a : ARAY[1..2] OF INT; END_VAR",
             "VAR a : INT[1..2]; END_VAR",
-            "VAR a : ARRAY[1..2] OF INT := 1, 2; END_VAR",
             "VAR a : Point := (x = 1, y := 2); END_VAR",
             "VAR a : POINTER TO INT; END_VAR",
             "VAR_CONFIG a.b : INT; END_VAR",

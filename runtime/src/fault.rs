@@ -8,6 +8,8 @@ pub enum FaultKind {
     Subrange,
     Overflow,
     Watchdog,
+    /// The program has set a reserved variable that stops the PLC.
+    Alarm,
 }
 
 impl FaultKind {
@@ -19,6 +21,7 @@ impl FaultKind {
             Self::Subrange => "subrange",
             Self::Overflow => "overflow",
             Self::Watchdog => "watchdog",
+            Self::Alarm => "alarm",
         }
     }
 }

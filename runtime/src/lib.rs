@@ -11,6 +11,7 @@ pub mod lookup;
 pub mod maths;
 pub mod memory;
 pub mod native;
+pub mod reserved;
 pub mod scalar;
 pub mod scalar_text;
 mod search;

@@ -12,7 +12,7 @@ pub type Mistake = &'static str;
 const TOO_LARGE: Mistake = "it is too large for any type";
 
 /// The units of a duration, largest first, with their lengths in ns.
-pub(crate) const UNITS: [(&str, i64); 7] = [
+pub const UNITS: [(&str, i64); 7] = [
     ("d", NANOS_PER_DAY),
     ("h", 3600 * NANOS_PER_SECOND),
     ("m", 60 * NANOS_PER_SECOND),

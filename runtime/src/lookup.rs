@@ -28,6 +28,7 @@ pub struct Place {
     pub offset: usize,
     pub content: Content,
     pub constant: bool,
+    pub big_endian: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,13 +76,23 @@ impl Directory {
     }
 
     /// The place of a direct address, in the scan's own copy of its area.
-    pub fn at_address(&self, location: Location, scalar: Scalar) -> Result<Place, String> {
+    pub fn at_address(&self, location: Location, content: Content) -> Result<Place, String> {
         let area = &self.layout.area(location.area).bytes;
-        if location.byte as usize + scalar.storage().bytes() as usize > area.len() {
+        let bytes = match content {
+            Content::Shape(shape) => self.shape(shape).bytes,
+            Content::Raw(scalar) => scalar.storage().bytes(),
+            Content::Bit(_) => 1,
+        };
+        if location.byte as usize + bytes as usize > area.len() {
             return Err(format!("it lies outside this program's image, where that area has {} bytes", area.len()));
         }
-        let content = location.bit.map_or(Content::Raw(scalar), Content::Bit);
-        Ok(Place { offset: area.start + location.byte as usize, content, constant: false })
+        let content = location.bit.map_or(content, Content::Bit);
+        Ok(Place {
+            offset: area.start + location.byte as usize,
+            content,
+            constant: false,
+            big_endian: self.symbols.big_endian_image,
+        })
     }
 
     /// The area that a place lies in, and how many bytes into it.
@@ -103,7 +114,8 @@ impl Directory {
         let is_single = |(field, place): &(&Field, Place)| {
             !place.constant && !matches!(self.shape(field.shape).kind, ShapeKind::Array { .. } | ShapeKind::Record(_))
         };
-        let roots = || self.stored(&self.symbols.roots, BLOCK);
+        // A dialect's reserved variables start with `_`, and would crowd out the program's own.
+        let roots = || self.stored(&self.symbols.roots, BLOCK).filter(|(root, _)| !root.name.starts_with('_'));
         let members = |outputs_only: bool| {
             roots().flat_map(move |(root, place)| {
                 self.stored(self.fields(root.shape), place)
@@ -145,7 +157,9 @@ impl Directory {
             Position::Transient => return None,
         };
         let content = bit.map_or(Content::Shape(field.shape), Content::Bit);
-        Some(Place { offset, content, constant: record.constant || field.constant })
+        let is_located = matches!(field.position, Position::Located(_) | Position::Linked { .. });
+        let big_endian = record.big_endian || (is_located && self.symbols.big_endian_image);
+        Some(Place { offset, content, constant: record.constant || field.constant, big_endian })
     }
 
     fn named<'a>(&self, fields: &'a [Field], index: usize, name: &str) -> Option<&'a Field> {
@@ -265,7 +279,7 @@ impl Directory {
 }
 
 /// The record that the roots are fields of.
-const BLOCK: Place = Place { offset: 0, content: Content::Bit(0), constant: false };
+const BLOCK: Place = Place { offset: 0, content: Content::Bit(0), constant: false, big_endian: false };
 
 /// `x.3`, `x.%X3`, `x.%B1` and so on, counted from the low end.
 fn part(whole: Place, int: IntType, word: &str) -> Option<Place> {
@@ -280,7 +294,8 @@ fn part(whole: Place, int: IntType, word: &str) -> Option<Place> {
         "L" | "l" => bits(IntType::U64),
         _ => return None,
     };
-    (byte + bytes as usize <= int.bytes() as usize).then_some(Place { offset: whole.offset + byte, content, ..whole })
+    let above = (int.bytes() as usize).checked_sub(byte + bytes as usize)?;
+    Some(Place { offset: whole.offset + if whole.big_endian { above } else { byte }, content, ..whole })
 }
 
 /// How many indexes a dimension has.

@@ -8,6 +8,8 @@ pub struct Symbols {
     pub shapes: Vec<Shape>,
     /// The globals and the program instances.
     pub roots: Vec<Field>,
+    /// Whether each scalar in the process image has its highest byte first.
+    pub big_endian_image: bool,
 }
 
 /// An index into [`Symbols::shapes`].

@@ -34,15 +34,6 @@ pub fn read(directory: &Directory, block: &[u8], place: Place) -> Result<Value, 
         .ok_or_else(|| format!("it has more than {MOST_VALUES} values or {DEEPEST_VALUE} levels: ask for a part of it"))
 }
 
-/// The value at `place` in `bytes`, if it has no declared type.
-pub fn read_raw(bytes: &[u8], place: Place) -> Option<Value> {
-    match place.content {
-        Content::Bit(bit) => Some(Value::Scalar(Scalar::Bool, u64::from(bytes[place.offset] >> bit & 1))),
-        Content::Raw(scalar) => Some(scalar_value(scalar, &bytes[place.offset..])),
-        Content::Shape(_) => None,
-    }
-}
-
 struct Reader<'a> {
     directory: &'a Directory,
     block: &'a [u8],
@@ -52,13 +43,22 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn value(&mut self, place: Place, depth: usize) -> Option<Value> {
         self.budget = self.budget.checked_sub(1).filter(|_| depth <= DEEPEST_VALUE)?;
-        let Content::Shape(shape) = place.content else { return read_raw(self.block, place) };
         let (directory, bytes) = (self.directory, &self.block[place.offset..]);
+        let load = |int| load(int, bytes, place.big_endian);
+        let scalar_value = |scalar: Scalar| match scalar {
+            Scalar::Char(width) => text(width, &load(scalar.storage()).to_le_bytes()[..width.bytes() as usize]),
+            _ => Value::Scalar(scalar, load(scalar.storage()) as u64),
+        };
+        let shape = match place.content {
+            Content::Shape(shape) => shape,
+            Content::Bit(bit) => return Some(Value::Scalar(Scalar::Bool, u64::from(bytes[0] >> bit & 1))),
+            Content::Raw(scalar) => return Some(scalar_value(scalar)),
+        };
         Some(match &directory.shape(shape).kind {
-            ShapeKind::Scalar(scalar) => scalar_value(*scalar, bytes),
-            ShapeKind::Subrange { base, .. } => scalar_value(Scalar::Int(*base), bytes),
+            ShapeKind::Scalar(scalar) => scalar_value(*scalar),
+            ShapeKind::Subrange { base, .. } => scalar_value(Scalar::Int(*base)),
             ShapeKind::Enum { base, members } => {
-                let number = load(*base, bytes);
+                let number = load(*base);
                 match members.iter().find(|member| member.1 == number) {
                     Some((name, _)) => Value::Member(name.clone()),
                     None => Value::Scalar(Scalar::Int(*base), number as u64),
@@ -90,17 +90,14 @@ impl Reader<'_> {
     }
 }
 
-fn load(int: IntType, bytes: &[u8]) -> i128 {
+fn load(int: IntType, bytes: &[u8], big_endian: bool) -> i128 {
     let mut word = [0; 8];
-    word[..int.bytes() as usize].copy_from_slice(&bytes[..int.bytes() as usize]);
-    int.wrap(u64::from_le_bytes(word).into())
-}
-
-fn scalar_value(scalar: Scalar, bytes: &[u8]) -> Value {
-    match scalar {
-        Scalar::Char(width) => text(width, &bytes[..width.bytes() as usize]),
-        _ => Value::Scalar(scalar, load(scalar.storage(), bytes) as u64),
+    let own = &mut word[..int.bytes() as usize];
+    own.copy_from_slice(&bytes[..own.len()]);
+    if big_endian {
+        own.reverse();
     }
+    int.wrap(u64::from_le_bytes(word).into())
 }
 
 /// The text up to the first zero. What is not valid Unicode becomes the replacement character.
@@ -134,6 +131,8 @@ impl Write {
         if place.constant {
             return Err("it is a constant".to_owned());
         }
+        let of_bits =
+            |storage: IntType, bits: u64| Self::of_scalar(&bits.to_le_bytes()[..storage.bytes() as usize], place);
         let literal = literal.trim();
         let units = |width| {
             let quote = if width == CharWidth::Narrow { '\'' } else { '"' };
@@ -150,22 +149,22 @@ impl Write {
             }
             Content::Raw(scalar) => {
                 let bits = parse(scalar, literal).or_else(|problem| negative(scalar, literal).ok_or(problem))?;
-                return Ok(Self::of_bits(scalar.storage(), bits));
+                return Ok(of_bits(scalar.storage(), bits));
             }
             Content::Shape(shape) => directory.shape(shape),
         };
         match &shape.kind {
             ShapeKind::Scalar(Scalar::Char(width)) => match units(*width)? {
-                bytes if bytes.len() == width.bytes() as usize => Ok(Self { bytes, mask: u8::MAX }),
+                bytes if bytes.len() == width.bytes() as usize => Ok(Self::of_scalar(&bytes, place)),
                 _ => Err(format!("a {} holds exactly one {}", shape.name, unit_name(*width))),
             },
-            ShapeKind::Scalar(scalar) => Ok(Self::of_bits(scalar.storage(), parse(*scalar, literal)?)),
+            ShapeKind::Scalar(scalar) => Ok(of_bits(scalar.storage(), parse(*scalar, literal)?)),
             ShapeKind::Subrange { base, low, high } => match integer(*base, literal) {
-                Some(number) if (*low..=*high).contains(&number) => Ok(Self::of_bits(*base, number as u64)),
+                Some(number) if (*low..=*high).contains(&number) => Ok(of_bits(*base, number as u64)),
                 _ => Err(format!("`{literal}` is not a whole number from {low} to {high}")),
             },
             ShapeKind::Enum { base, members } => {
-                Ok(Self::of_bits(*base, member(&shape.name, *base, members, literal)? as u64))
+                Ok(of_bits(*base, member(&shape.name, *base, members, literal)? as u64))
             }
             ShapeKind::String { width, capacity } => Self::of_text(units(*width)?, *width, *capacity),
             ShapeKind::Array { bounds, .. } => {
@@ -178,8 +177,12 @@ impl Write {
         }
     }
 
-    fn of_bits(storage: IntType, bits: u64) -> Self {
-        Self { bytes: bits.to_le_bytes()[..storage.bytes() as usize].to_vec(), mask: u8::MAX }
+    fn of_scalar(lowest_first: &[u8], place: Place) -> Self {
+        let mut bytes = lowest_first.to_vec();
+        if place.big_endian {
+            bytes.reverse();
+        }
+        Self { bytes, mask: u8::MAX }
     }
 
     fn of_text(mut bytes: Vec<u8>, width: CharWidth, capacity: u32) -> Result<Self, String> {

@@ -1,6 +1,8 @@
 //! Tests of the public API, as a host would use it. They are one program, so that they link once.
 
+mod jumps;
 mod names;
+mod reserved;
 mod scans;
 
 use plcjit::{Compiler, Plc, Program, Settings};

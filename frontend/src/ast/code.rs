@@ -45,6 +45,8 @@ pub enum StatementKind {
     Exit,
     Continue,
     Return,
+    Goto(Name),
+    Label(Name),
 }
 
 #[derive(Debug)]

@@ -43,6 +43,10 @@ pub struct TypeDeclaration {
 pub struct Unit {
     pub kind: UnitKind,
     pub name: Name,
+    /// The whole declaration.
+    pub span: Span,
+    /// Whether it is marked `{external}`, so that the host gives its body.
+    pub external: bool,
     /// Only a function has one, and it may have none.
     pub result: Option<Type>,
     /// Any kind of section may be here: the checker says which ones belong.
@@ -121,6 +125,17 @@ pub enum AddressKind {
     Fixed(Location, Scalar),
     /// `%I*`, only after `AT`.
     Open(Area),
+    /// One of a dialect whose addresses do not overlap. Its text says which.
+    Cell(Area),
+}
+
+impl AddressKind {
+    pub fn area(self) -> Option<Area> {
+        match self {
+            Self::Error => None,
+            Self::Fixed(Location { area, .. }, _) | Self::Open(area) | Self::Cell(area) => Some(area),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -134,6 +149,8 @@ pub enum TypeKind {
     Error,
     /// Elementary types too.
     Named(Name),
+    /// `SYS.TON`.
+    Standard(Name),
     /// `STRING[n]` or `STRING(n)`. The name may be any: the checker says which types take a capacity.
     Sized(Name, Box<Expr>),
     Subrange(Name, Box<Range>),
@@ -209,6 +226,8 @@ pub struct Configuration {
 #[derive(Debug, Default)]
 pub struct Resource {
     pub name: Option<Name>,
+    /// The whole declaration. Empty for the one with no name.
+    pub span: Span,
     pub globals: Vec<VarSection>,
     pub tasks: Vec<Task>,
     pub programs: Vec<ProgramInstance>,

@@ -15,6 +15,7 @@ use super::scope::Binding;
 use super::types::{BOOL, Class, POISON};
 use super::value::{Value, after, read, start, whole_place};
 use crate::ast::{self, ArgumentKind};
+use crate::dialect::Limit;
 use crate::names::Name;
 use crate::program::{
     Argument, Assignment, At, Call, Expr, Head, Place, Root, Section, Statement, StatementKind, TypeId, UnaryOp,
@@ -26,6 +27,9 @@ impl Checker<'_> {
     pub(super) fn call_unit(&mut self, unit: UnitId, instance: Option<Place>, arguments: Arguments) -> Option<Outcome> {
         let Arguments { list, eno, callee, span, damaged, .. } = arguments;
         self.scopes[self.unit?.0 as usize].calls.push((unit, callee));
+        if self.unit(unit).kind == UnitKind::Program && self.written_unit().is_some() {
+            self.forbid(Limit::NoProgramCalls, callee);
+        }
         let mut call = Call { unit, instance, arguments: Vec::with_capacity(list.len()), outputs: Vec::new(), span };
         let mut before = Vec::new();
         let mut given = FxHashSet::default();

@@ -161,6 +161,18 @@ impl Checker<'_> {
                 }
             }
         }
+        if let Some(name) = self.standard_name(written) {
+            return self.standard_function(name).map(Callee::Standard).or_else(|| {
+                let message = format!("there is no standard function named `{}`", self.spelling(name));
+                let unknown = Diagnostic::new(Code::UnknownName, name.span, message);
+                self.fail_with_nearest(
+                    unknown,
+                    name,
+                    |_| standard::names().collect(),
+                    "call a function of your own without `SYS.`",
+                )
+            });
+        }
         let value = match self.named(written, None)? {
             Named::Variable(reference) => match self.types.instance_of(reference.ty()) {
                 Some(unit) => return self.check_write(&reference).map(|()| Callee::Instance(unit, reference.place)),
@@ -180,6 +192,18 @@ impl Checker<'_> {
         } else {
             refusal
         })
+    }
+
+    /// The `name` of `SYS.name`, unless the user has declared a `SYS`.
+    fn standard_name(&self, written: &ast::Expr) -> Option<Name> {
+        let ExprKind::Path(root, steps) = &written.kind else { return None };
+        let (&ExprKind::Name(first), &[ast::Step { kind: ast::StepKind::Field(name), .. }]) = (&root.kind, &steps[..])
+        else {
+            return None;
+        };
+        let is_free =
+            || self.binding(first).is_none() && self.definition(first, |found| self.is_program(found)).is_none();
+        (self.capitals(first) == "SYS" && is_free()).then_some(name)
     }
 
     fn fail_unknown_function<T>(&mut self, name: Name) -> Option<T> {

@@ -3,6 +3,7 @@
 //! An instance of a program is a global, and a task is a unit whose body calls its programs with their connections.
 //! Without a configuration, each program has one instance of its own name.
 
+use plcjit_runtime::reserved::{Role, START_UP_TASK};
 use plcjit_runtime::scalar::TimeKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -162,7 +163,7 @@ impl<'a> Checker<'a> {
                 tasks.push(self.task(written, unit));
             }
         }
-        tasks.sort_by_key(|task| task.priority);
+        tasks.sort_by_key(|task| (!task.starts_up, task.priority));
 
         let called: FxHashSet<UnitId> =
             self.scopes.iter().flat_map(|scope| &scope.calls).map(|&(callee, _)| callee).collect();
@@ -180,11 +181,18 @@ impl<'a> Checker<'a> {
             let task = task.unwrap_or_else(|| {
                 *default.get_or_insert_with(|| self.add_unit("default", span, UnitKind::Task, None))
             });
+            self.scopes[task.0 as usize].resource = instance.configured.map(|(resource, _)| resource);
             (self.unit, self.body) = (Some(task), Some(Body::default()));
             self.schedule(instance, task, span);
             (self.unit, self.body) = (None, None);
         }
-        tasks.extend(default.map(|unit| Task { unit, priority: u32::MAX, interval_ns: None, trigger: None }));
+        tasks.extend(default.map(|unit| Task {
+            unit,
+            priority: u32::MAX,
+            starts_up: false,
+            interval_ns: None,
+            trigger: None,
+        }));
         tasks
     }
 
@@ -194,7 +202,8 @@ impl<'a> Checker<'a> {
         let damaged = self.top.configuration.is_some_and(|configuration| configuration.damaged);
         let arguments = Arguments { list, enable: None, eno: None, callee: span, span, damaged };
         if let Outcome::Statements(call) = self.call_unit(instance.unit, Some(place), arguments)? {
-            self.units[task.0 as usize].body.extend(call);
+            let first = self.clear_errors(span);
+            self.units[task.0 as usize].body.extend(first.into_iter().chain(call));
         }
         Some(())
     }
@@ -228,7 +237,9 @@ impl<'a> Checker<'a> {
         let trigger = written.single.as_ref().and_then(|single| self.trigger(single));
         let interval_ns =
             written.interval.as_ref().and_then(|interval| self.interval(interval, written.single.is_some()));
-        Task { unit, priority: priority.unwrap_or(0).into(), interval_ns, trigger }
+        let starts_up =
+            self.capitals(written.name) == START_UP_TASK && self.reserved.with_role(Role::StartUpDone).is_some();
+        Task { unit, priority: priority.unwrap_or(0).into(), starts_up, interval_ns, trigger }
     }
 
     fn interval(&mut self, written: &ast::Expr, has_trigger: bool) -> Option<i64> {

@@ -52,8 +52,13 @@ impl Checker<'_> {
 
     /// Any type but `ARRAY[*]`.
     pub(super) fn fixed_type(&mut self, ty: &ast::Type) -> Option<TypeId> {
+        self.written_type(ty).inspect(|&id| self.limit_type(ty, id))
+    }
+
+    fn written_type(&mut self, ty: &ast::Type) -> Option<TypeId> {
         match &ty.kind {
             ast::TypeKind::Error => None,
+            ast::TypeKind::Standard(name) => self.standard_type(*name),
             ast::TypeKind::Named(name) => self.named_type(*name),
             ast::TypeKind::Sized(name, capacity) => self.sized_string(*name, capacity),
             ast::TypeKind::Subrange(name, range) => self.subrange(*name, range),
@@ -78,6 +83,17 @@ impl Checker<'_> {
         let name = format!("ARRAY[{}] OF {}", vec!["*"; *dimensions as usize].join(", "), self.types.name(element));
         let facts = Facts { depth: self.types.facts(element).depth, ..Facts::default() };
         self.add_container(name, TypeKind::OpenArray { element, dimensions: *dimensions }, facts, ty.span)
+            .inspect(|&id| self.limit_type(ty, id))
+    }
+
+    fn standard_type(&mut self, name: Name) -> Option<TypeId> {
+        let Some(block) = self.standard_definition(name) else {
+            let message = format!("there is no standard block named `{}`", self.spelling(name));
+            return self.fail(
+                Diagnostic::new(Code::UnknownType, name.span, message).help("name a type of your own without `SYS.`"),
+            );
+        };
+        self.need(block.ty?, name.span)
     }
 
     pub(super) fn named_type(&mut self, name: Name) -> Option<TypeId> {
@@ -87,6 +103,9 @@ impl Checker<'_> {
         let found = self.definition(name, |found| found.ty.is_some() && !self.is_program(found));
         if let Some(id) = found.and_then(|found| found.ty) {
             return self.need(id, name.span);
+        }
+        if let Some(ty) = self.types.synonym(self.capitals(name)) {
+            return Some(ty);
         }
         let spelling = self.spelling(name);
         if let Some(other) = self.definition(name, |_| true) {
@@ -105,7 +124,7 @@ impl Checker<'_> {
         let otherwise = match self.capitals(name) {
             "INTEGER" => "did you mean `INT`?",
             "BOOLEAN" | "BIT" => "did you mean `BOOL`?",
-            "FLOAT" => "did you mean `REAL`?",
+
             "DOUBLE" => "did you mean `LREAL`?",
             _ => "declare it with TYPE or FUNCTION_BLOCK, or add the file that does",
         };

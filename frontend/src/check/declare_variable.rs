@@ -6,7 +6,7 @@ use super::types::{Class, POISON};
 use crate::ast::{self, AddressKind, SectionKind};
 use crate::names::Name;
 use crate::program::{At, Root, TypeId, UnitId, UnitKind};
-use crate::{Code, Diagnostic, Span};
+use crate::{Address, Code, Diagnostic, Dialect, Span, parse_address};
 
 impl Checker<'_> {
     pub(super) fn declare_variables(&mut self, variables: Variables) -> Option<TypeId> {
@@ -73,9 +73,11 @@ impl Checker<'_> {
             self.report(Diagnostic::new(Code::BadDeclaration, span, message).help("leave this to the VAR_GLOBAL"));
         }
         let spelling = self.spelling(name);
-        let Some(&global) = self.top.globals.get(&name.symbol) else {
+        let Some(global) = self.global(name) else {
             if self.top.damaged {
                 return None;
+            } else if self.resources.twins.contains(&name.symbol) {
+                return self.fail_twin(name);
             }
             let unknown =
                 Diagnostic::new(Code::UnknownName, name.span, format!("there is no global named `{spelling}`"));
@@ -183,10 +185,14 @@ impl Checker<'_> {
     pub(super) fn address_for(&mut self, address: ast::Address, ty: TypeId) -> Option<At> {
         match address.kind {
             AddressKind::Error => None,
+            // A declaration's cell is placed once all of them are known.
+            AddressKind::Cell(_) if !self.order.is_resolved() => None,
+            AddressKind::Cell(_) => self.configured_cell(address.span, ty).map(At::Fixed),
             AddressKind::Open(area) => Some(At::Open(area)),
             AddressKind::Fixed(location, _) if location.bit.is_some() && self.types.class(ty) != Class::Bool => {
-                let message =
-                    format!("`{}` is one bit, which cannot hold {}", self.quote(address.span), self.a_type(ty));
+                let is_channel = |other: &Dialect| matches!(parse_address(self.sources.text(address.span), other), Ok(Address::Cell(cell)) if cell.typed && self.suits_channel(&cell, ty));
+                let (written, hint) = (self.quote(address.span), self.dialect.hint(is_channel));
+                let message = format!("`{written}` is one bit, which cannot hold {}{hint}", self.a_type(ty));
                 let help = "use an address with the size B, W, D or L, or declare a BOOL";
                 self.fail(Diagnostic::new(Code::BadLocation, address.span, message).help(help))
             }

@@ -52,6 +52,11 @@ impl Types {
             Operation::Compare(comparison, right) => {
                 exact(Constant::Bool(holds(*comparison, self.order(value, &operand(right)?, from))))
             }
+            // Code must keep the step, to set the flags.
+            Operation::Flagged(inner) => {
+                let step = Step { operation: (**inner).clone(), ..*step };
+                Some((self.run(value, from, &step, operand)?.0, false))
+            }
             Operation::AndThen(right) => exact(if whole(value)? == 0 { value.clone() } else { operand(right)? }),
             Operation::OrElse(right) => exact(if whole(value)? == 1 { value.clone() } else { operand(right)? }),
         }
@@ -123,6 +128,7 @@ impl Types {
                 UnaryOp::Negate => -n,
                 UnaryOp::Abs => n.abs(),
                 UnaryOp::Not => storage.wrap(!n),
+                UnaryOp::SwapBytes => storage.wrap(((n as u64).swap_bytes() >> (64 - storage.bits())).into()),
                 UnaryOp::FromBcd => call(IntFunction::FromBcd),
                 UnaryOp::ToBcd => call(IntFunction::ToBcd),
                 UnaryOp::YearOfDay => call(IntFunction::Year),
@@ -135,6 +141,10 @@ impl Types {
         let function = match op {
             UnaryOp::Negate => return self.real(-x, ty),
             UnaryOp::Abs => return self.real(x.abs(), ty),
+            UnaryOp::SwapBytes if self.is_single(ty) => {
+                return self.real(f32::from_be_bytes((x as f32).to_le_bytes()).into(), ty);
+            }
+            UnaryOp::SwapBytes => return self.real(f64::from_be_bytes(x.to_le_bytes()), ty),
             UnaryOp::Truncate => return self.real(x.trunc(), ty),
             UnaryOp::Sqrt => return self.real(x.sqrt(), ty),
             UnaryOp::Ln => RealFunction::Ln,

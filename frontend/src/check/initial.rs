@@ -100,7 +100,11 @@ impl Checker<'_> {
             Named::Value(value) => value,
         };
         if is_aggregate && value.nominal().is_none_or(|ty| self.types.class(ty) != Class::Aggregate) {
-            return self.fail(self.mismatch(&value, site.ty, Slot::Variable(site.owner)).help(self.form_of(site.ty)));
+            let mut mismatch = self.mismatch(&value, site.ty, Slot::Variable(site.owner));
+            if self.types.array(site.ty).is_some() && matches!(written.kind, ExprKind::Literal(_)) {
+                mismatch.message += &self.dialect.hint(|other| other.lone_elements);
+            }
+            return self.fail(mismatch.help(self.form_of(site.ty)));
         }
         let expr = self.coerce(value, site.ty, Slot::Variable(site.owner))?;
         let constant = match (self.types.evaluate(&expr), site.code) {
@@ -250,7 +254,7 @@ impl Checker<'_> {
             let [start, end, step] = [i128::from(first as i64), last, 1].map(|value| number(value, LINT, span));
             let body = statements.split_off(already);
             statements.push(Statement {
-                kind: StatementKind::For(Box::new(ForLoop { counter, start, end, step, body })),
+                kind: StatementKind::For(Box::new(ForLoop { counter, start, end, later_end: None, step, body })),
                 span,
             });
         }

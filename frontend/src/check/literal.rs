@@ -1,22 +1,27 @@
 //! Literals to values: type prefixes, and the range and step of each time type.
 
 use plcjit_runtime::calendar::{civil_from_days, days_from_civil};
-use plcjit_runtime::scalar::{CharWidth, Scalar, TimeKind, TimeType};
+use plcjit_runtime::scalar::{CharWidth, IntType, Scalar, TimeKind, TimeType};
 use plcjit_runtime::scalar_text;
 
 use super::Checker;
 use super::coerce::Slot;
 use super::fold::{encode, units};
-use super::time::{DAY, reach};
+use super::time::{DAY, allowed};
 use super::types::{self, Class};
 use super::untyped::{First, Open};
 use super::value::{Value, number, start, truth};
 use crate::program::{Constant, Expr, Head};
-use crate::{Code, Diagnostic, Span, ast};
+use crate::{Code, Diagnostic, Dialect, Span, ast};
 
 impl Checker<'_> {
     pub(super) fn literal(&mut self, literal: &ast::Literal, span: Span) -> Option<Value> {
         let prefix = match literal.prefix {
+            Some(name)
+                if self.capitals(name) == "C" && self.definition(name, |found| found.unit.is_none()).is_none() =>
+            {
+                return self.counter_literal(&literal.value, span);
+            }
             Some(name) => Some(self.named_type(name)?),
             None => None,
         };
@@ -46,6 +51,16 @@ impl Checker<'_> {
         }
     }
 
+    /// `C#998` is the WORD `16#0998`.
+    fn counter_literal(&mut self, value: &ast::Value, span: Span) -> Option<Value> {
+        let &ast::Value::Int(count @ 0..=999) = value else {
+            let message =
+                format!("`{}` is no value of an `s7` counter, which goes from `C#0` to `C#999`", self.quote(span));
+            return self.fail(Diagnostic::new(Code::OutOfRange, span, message));
+        };
+        Some(number(count / 100 * 0x100 + count / 10 % 10 * 0x10 + count % 10, types::bits(IntType::U16), span).into())
+    }
+
     /// A string ends at its first zero.
     pub(super) fn text(&mut self, bytes: &[u8], width: CharWidth, span: Span) -> Expr {
         let length = units(bytes, width).take_while(|&unit| unit != 0).count();
@@ -60,28 +75,37 @@ impl Checker<'_> {
             let since = ns - i128::from(time.epoch_day) * i128::from(DAY);
             since.signum() * ((since.abs() + tick / 2) / tick)
         };
-        let (first, last) = literal_range(time);
-        let help = if !(first..=last).contains(&ns) {
+        let (first, last) = literal_range(time, self.dialect);
+        let limit = if !(first..=last).contains(&ns) {
             let [first, last] = [first, last].map(|ns| {
                 let mut text = String::new();
                 scalar_text::format(Scalar::Time(time), ticks(ns) as u64, &mut text).map(|()| text).unwrap_or_default()
             });
-            format!("it holds {first} to {last}")
+            format!("holds {first} to {last}")
         } else if ns % tick != 0 && !fraction {
-            format!("it counts in steps of {tick} ns")
+            let mut step = String::new();
+            scalar_text::format(Scalar::Time(Dialect::IEC.time(TimeKind::Duration, false)), tick as u64, &mut step)
+                .ok();
+            format!("counts in steps of {step}")
         } else if time.kind == TimeKind::TimeOfDay {
             return Some(number(ticks(ns) % (i128::from(DAY) / tick), ty, span));
         } else {
             return Some(number(ticks(ns), ty, span));
         };
-        let message = format!("`{}` does not fit in {}", self.quote(span), self.a_type(ty));
-        self.fail(Diagnostic::new(Code::OutOfRange, span, message).help(help))
+        let hint = self.dialect.hint(|other| {
+            let time = other.time(time.kind, time.long);
+            let (first, last) = literal_range(time, other);
+            (first..=last).contains(&ns) && (fraction || ns % i128::from(time.tick_ns) == 0)
+        });
+        let (written, ty, dialect) = (self.quote(span), self.a_type(ty), self.dialect.name);
+        let message = format!("`{written}` does not fit in {ty}, which in the dialect `{dialect}` {limit}{hint}");
+        self.fail(Diagnostic::new(Code::OutOfRange, span, message))
     }
 }
 
 /// The first and last ns that a literal may give. Dates that count in ns are documented in whole years.
-fn literal_range(time: TimeType) -> (i128, i128) {
-    let (first, last) = reach(time);
+fn literal_range(time: TimeType, dialect: &Dialect) -> (i128, i128) {
+    let (first, last) = allowed(time, dialect);
     if time.tick_ns != 1 || !matches!(time.kind, TimeKind::Date | TimeKind::DateAndTime) {
         return (first, last);
     }

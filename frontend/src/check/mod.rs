@@ -7,6 +7,7 @@
 mod arguments;
 mod call;
 mod call_graph;
+mod cells;
 mod coerce;
 mod configuration;
 mod declare_type;
@@ -15,12 +16,16 @@ mod defaults;
 mod expression;
 mod fold;
 mod initial;
+mod jumps;
+mod limits;
 mod literal;
 mod name;
 mod operator;
 mod order;
 mod place;
 mod report;
+mod reserved;
+mod resources;
 mod scope;
 mod settings;
 mod standard;
@@ -32,11 +37,12 @@ mod value;
 mod writes;
 
 use plcjit_runtime::blocks;
+use plcjit_runtime::scalar::CharWidth;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::names::{Names, Symbol};
 use crate::program::{Program, TypeId, Unit, UnitId, Variable};
-use crate::{Code, Diagnostic, Dialect, FileId, Sources, Span, parse};
+use crate::{Cell, Cells, Code, Diagnostic, Dialect, FileId, Sources, Span, parse};
 
 /// What [`check`] found.
 #[derive(Debug)]
@@ -49,11 +55,16 @@ pub struct Checked {
 
 /// Parses and checks all the files as one program. The source of the standard blocks is added to `sources`.
 pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
-    let standard_file = sources.add("<standard blocks>", blocks::source().as_bytes(), dialect);
+    let library = plcjit_runtime::reserved::declarations(dialect.reserved) + &blocks::source(dialect.blocks);
+    let standard_file = sources.add("<standard blocks>", library.as_bytes(), dialect);
     let mut names = Names::default();
     let mut diagnostics = Vec::new();
+    let written_in = |file| if file == standard_file { &Dialect::IEC } else { dialect };
     let files: Vec<_> =
-        sources.files().map(|file| parse(sources, file, dialect, &mut names, &mut diagnostics)).collect();
+        sources.files().map(|file| parse(sources, file, written_in(file), &mut names, &mut diagnostics)).collect();
+    let resources = resources::Resources::survey(&files, sources, &mut names);
+    let mut types = types::Types::new(dialect);
+    let cells = Cells::new(types.string(CharWidth::Narrow, Cell::TEXT_CAPACITY));
     let (en, eno) = (names.intern("EN"), names.intern("ENO"));
 
     let mut checker = Checker {
@@ -66,7 +77,10 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
         diagnostics,
         suggestions: 0,
         dropped: None,
-        types: types::Types::new(dialect),
+        types,
+        cells,
+        resources,
+        reserved: reserved::Reserved::default(),
         units: Vec::new(),
         globals: Vec::new(),
         scopes: Vec::new(),
@@ -79,6 +93,8 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
     };
     checker.collect(&files);
     checker.resolve_declarations();
+    checker.place_declared_cells();
+    checker.check_limits(&files);
     for unit in 0..checker.scopes.len() {
         checker.check_body(UnitId(unit as u32));
     }
@@ -86,9 +102,10 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
     let settings = checker.settings();
     checker.set_implicit_enos();
     checker.check_calls();
+    checker.check_resource_bounds();
     checker.warn_of_shared_writes(&tasks);
 
-    let Checker { mut diagnostics, types, units, globals, dropped, .. } = checker;
+    let Checker { mut diagnostics, types, units, globals, dropped, cells, reserved, .. } = checker;
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
     // `a, b : INT := c;` is checked once for each name.
     diagnostics.dedup_by(|a, b| a.span == b.span && a.code == b.code);
@@ -98,7 +115,9 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
     cut_short(&mut diagnostics);
     let sound = !diagnostics.iter().any(Diagnostic::is_error);
     assert!(!sound || dropped.is_none(), "the code at {dropped:?} was left out without an error");
-    Checked { program: sound.then(|| Program { types: types.finish(), units, globals, tasks, settings }), diagnostics }
+    let (types, reserved, big_endian_image) = (types.finish(), reserved.finish(), dialect.big_endian_image);
+    let program = Program { types, units, globals, tasks, settings, big_endian_image, cells, reserved };
+    Checked { program: sound.then_some(program), diagnostics }
 }
 
 fn cut_short(diagnostics: &mut Vec<Diagnostic>) {
@@ -130,6 +149,9 @@ struct Checker<'a> {
     /// One for each of `units`.
     scopes: Vec<scope::UnitScope<'a>>,
     top: scope::TopScope<'a>,
+    resources: resources::Resources,
+    reserved: reserved::Reserved,
+    cells: Cells,
     order: order::Order<'a>,
     /// The type of the enumeration that is written at each place.
     enumerations: FxHashMap<Span, TypeId>,

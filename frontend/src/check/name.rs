@@ -10,6 +10,7 @@ use super::scope::Binding;
 use super::types::{self, BOOL, Class, POISON};
 use super::value::{Value, number, truth, whole_place};
 use crate::ast::{self, AddressKind, ExprKind, StepKind};
+use crate::dialect::Limit;
 use crate::names::Name;
 use crate::program::{At, Root, Section, TypeId, TypeKind};
 use crate::{Code, Diagnostic, Span};
@@ -25,9 +26,15 @@ impl Checker<'_> {
         match &expr.kind {
             ExprKind::Name(name) => self.name(*name, want),
             ExprKind::Address(address) => {
-                let AddressKind::Fixed(location, scalar) = address.kind else { return None };
-                let mut reference =
-                    Reference::new(whole_place(Root::Direct(location), types::scalar(scalar), expr.span));
+                let (location, ty) = match address.kind {
+                    AddressKind::Fixed(location, scalar) => (location, types::scalar(scalar)),
+                    AddressKind::Cell(_) => self.used_cell(address.span)?,
+                    AddressKind::Error | AddressKind::Open(_) => return None,
+                };
+                if self.written_unit().is_some_and(|unit| unit.kind != ast::UnitKind::Program) {
+                    self.forbid(Limit::AddressesInProgramsOnly, address.span);
+                }
+                let mut reference = Reference::new(whole_place(Root::Direct(location), ty, expr.span));
                 reference.at = Some(At::Fixed(location));
                 Some(Named::Variable(reference))
             }
@@ -114,10 +121,22 @@ impl Checker<'_> {
         self.body.is_some() && self.need(binding.declaration, binding.name).is_none_or(|own| self.types.same(own, ty))
     }
 
-    fn variable_named(&mut self, binding: Binding, name: Name) -> Option<Box<Reference>> {
+    /// The declaration of the current unit. A task has none.
+    pub(super) fn written_unit(&self) -> Option<&ast::Unit> {
+        self.scope(self.unit?).source
+    }
+
+    pub(super) fn variable_named(&mut self, binding: Binding, name: Name) -> Option<Box<Reference>> {
         let ty = self.need(binding.declaration, name.span)?;
-        let declared = if binding.root.is_some() { binding } else { *self.top.globals.get(&name.symbol)? };
+        let declared = if binding.root.is_some() { binding } else { self.global(name)? };
         let root = declared.root?;
+        if let Some(Root::Global(global)) = binding.root {
+            if binding.name.file == self.standard_file {
+                self.reserved.used.insert(global);
+            } else if self.written_unit().is_some_and(|unit| !unit.span.contains(binding.name)) {
+                self.forbid(Limit::GlobalsThroughExternals, name.span);
+            }
+        }
         if let (Root::Local(input), Some(body)) = (root, &self.body)
             && let Some(edge) = body.edges.get(&input)
         {
@@ -193,8 +212,10 @@ impl Checker<'_> {
                 unknown(format!("`{spelling}` is a function, and has no value here"))
                     .help(format!("call it, as in `{spelling}(…)`; to give a result, a function declares its type")),
             ),
+            None if self.resources.twins.contains(&name.symbol) => self.fail_twin(name),
             None => {
-                let unknown = unknown(format!("`{spelling}` is not declared")).label("no such variable");
+                let hint = self.reserved_elsewhere(name);
+                let unknown = unknown(format!("`{spelling}` is not declared{hint}")).label("no such variable");
                 self.fail_with_nearest(unknown, name, Self::names_in_scope, "declare it in a VAR section")
             }
         }

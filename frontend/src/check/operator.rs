@@ -107,14 +107,28 @@ impl Checker<'_> {
             }
             _ => self.cast(operand, work),
         });
-        let expr = self.then(left, Operation::Binary(op, right), work, span);
+        let expr = self.arithmetic(left, op, right, work, span);
         Some(Value::Typed(Typed { expr, nominal }).at(whole))
+    }
+
+    /// An operator that the user wrote, on operands that have the type `work`.
+    pub(super) fn arithmetic(&mut self, left: Expr, op: BinaryOp, right: Expr, work: TypeId, span: Span) -> Expr {
+        let is_settled = known(&left).is_some() && known_number(&right).is_some_and(|divisor| divisor != 0);
+        if op == BinaryOp::Divide && self.types.class(work) != Class::Real && !is_settled {
+            return self.attempt_step(left, Operation::Binary(op, right), work, span);
+        }
+        self.then(left, Operation::Binary(op, right), work, span)
     }
 
     pub(super) fn warn_of_zero_divisor(&mut self, divisor: &Expr, work: TypeId) {
         if known_number(divisor) == Some(0) && self.types.class(work) != Class::Real && self.body.is_some() {
             let warning = Diagnostic::new(Code::DivisionByZero, divisor.span, "this divides by zero");
-            self.report(warning.label("always 0").note("the PLC stops with a fault when it gets here"));
+            let note = if self.flags_errors() {
+                "it gives 0, and sets the error flags"
+            } else {
+                "the PLC stops with a fault when it gets here"
+            };
+            self.report(warning.label("always 0").note(note));
         }
     }
 

@@ -18,6 +18,7 @@ pub struct Order<'a> {
     declarations: Vec<Declaration<'a>>,
     /// What the current attempt has found unresolved.
     missing: Vec<DeclarationId>,
+    resolved: bool,
 }
 
 struct Declaration<'a> {
@@ -64,6 +65,20 @@ impl<'a> Order<'a> {
         !self.missing.is_empty()
     }
 
+    pub fn is_resolved(&self) -> bool {
+        self.resolved
+    }
+
+    /// Each line of variables that has a type, with the unit that it stands in.
+    pub fn variables(&self) -> impl Iterator<Item = (Variables<'a>, Option<UnitId>, TypeId)> {
+        self.declarations.iter().filter_map(|declaration| match (declaration.subject, declaration.state) {
+            (Subject::Variables(variables), State::Resolved(ty)) if ty != POISON => {
+                Some((variables, declaration.unit, ty))
+            }
+            _ => None,
+        })
+    }
+
     fn get(&mut self, id: DeclarationId) -> &mut Declaration<'a> {
         &mut self.declarations[id.0 as usize]
     }
@@ -89,7 +104,7 @@ impl Checker<'_> {
                 self.dropped = self.dropped.or(ty.is_none().then_some(declaration.name));
             }
         }
-        self.unit = None;
+        (self.unit, self.order.resolved) = (None, true);
         self.type_program_instances();
     }
 

@@ -3,6 +3,7 @@
 //! Variables are apart from types and units, so the two may share a name. The standard blocks have a scope of their
 //! own: the user's names hide theirs from the user, and never from the blocks themselves.
 
+use std::borrow::Cow;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
@@ -36,6 +37,8 @@ pub struct TopScope<'a> {
 pub struct UnitScope<'a> {
     /// A task has none.
     pub source: Option<&'a ast::Unit>,
+    /// The resource that this copy of the unit is for, if each has its own.
+    pub resource: Option<usize>,
     pub bindings: FxHashMap<Symbol, Binding>,
     pub lines: Vec<(DeclarationId, Variables<'a>)>,
     /// Inputs, in-outs and outputs, in declaration order.
@@ -74,14 +77,26 @@ pub struct Binding {
 impl<'a> Checker<'a> {
     pub(super) fn collect(&mut self, files: &'a [ast::File]) {
         self.top.damaged = files.iter().any(|file| file.damaged);
+        if let Some(ast::Item::Globals(reserved)) = files[self.standard_file.0 as usize].items.first() {
+            self.collect_reserved(reserved);
+        }
         for item in files.iter().flat_map(|file| &file.items) {
             match item {
                 ast::Item::Type(declaration) => {
                     let id = self.order.add(Subject::Type(declaration), declaration.name.span, None);
                     self.collect_members(&declaration.ty, id, None);
-                    self.define(declaration.name, Some(id), None);
+                    self.define(declaration.name, Some(id), None, None);
                 }
-                ast::Item::Unit(unit) => self.collect_unit(unit),
+                ast::Item::Unit(unit) => {
+                    match self.resources.copies.get(&unit.name.symbol).filter(|_| unit.span.file != self.standard_file)
+                    {
+                        Some(resources) => {
+                            resources.clone().into_iter().for_each(|it| self.collect_unit(unit, Some(it)))
+                        }
+                        None => self.collect_unit(unit, None),
+                    }
+                }
+                ast::Item::Globals(section) if section.span.file == self.standard_file => {}
                 ast::Item::Globals(section) => self.collect_section(section, None),
                 ast::Item::Configuration(configuration) => self.collect_configuration(configuration),
             }
@@ -89,16 +104,18 @@ impl<'a> Checker<'a> {
         self.collect_program_instances();
     }
 
-    fn define(&mut self, name: Name, ty: Option<DeclarationId>, unit: Option<UnitId>) {
+    fn define(&mut self, name: Name, ty: Option<DeclarationId>, unit: Option<UnitId>, resource: Option<usize>) {
         let is_program = unit.is_some_and(|unit| self.unit(unit).kind == UnitKind::Program);
         if ty.is_some() && !is_program && self.types.elementary(self.capitals(name)).is_some() {
             let message = format!("`{}` is an elementary type, and cannot be declared again", self.spelling(name));
             return self.report(Diagnostic::new(Code::DuplicateName, name.span, message).help("choose another name"));
         }
         let definition = Definition { name: name.span, ty, unit };
+        self.resources.units.extend(resource.map(|resource| ((resource, name.symbol), definition)));
         let standard = name.span.file == self.standard_file;
         match if standard { &mut self.top.standard } else { &mut self.top.definitions }.entry(name.symbol) {
             Entry::Vacant(entry) => self.top.defined.push(*entry.insert(definition)),
+            Entry::Occupied(first) if first.get().name == name.span => {}
             Entry::Occupied(first) => {
                 let first = first.get().name;
                 self.report_duplicate(name, first);
@@ -106,7 +123,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn collect_unit(&mut self, source: &'a ast::Unit) {
+    fn collect_unit(&mut self, source: &'a ast::Unit, resource: Option<usize>) {
         let name = source.name;
         let kind = match source.kind {
             ast::UnitKind::Function => UnitKind::Function { result: source.result.as_ref().map(|_| VarId(0)) },
@@ -114,9 +131,10 @@ impl<'a> Checker<'a> {
             ast::UnitKind::Program => UnitKind::Program,
         };
         let unit = self.add_unit(self.spelling(name), name.span, kind, Some(source));
+        self.scopes[unit.0 as usize].resource = resource;
         let has_instances = source.kind != ast::UnitKind::Function;
         let instance_type = has_instances.then(|| self.order.add(Subject::Instance(unit), name.span, None));
-        self.define(name, instance_type, Some(unit));
+        self.define(name, instance_type, Some(unit), resource);
         if let Some(result) = &source.result {
             let declaration = self.order.add(Subject::Result(result), name.span, Some(unit));
             self.collect_members(result, declaration, None);
@@ -136,7 +154,16 @@ impl<'a> Checker<'a> {
 
     pub(super) fn add_unit(&mut self, name: &str, span: Span, kind: UnitKind, source: Option<&'a ast::Unit>) -> UnitId {
         let standard = span.file == self.standard_file;
-        self.units.push(Unit { name: name.to_owned(), span, kind, standard, variables: Vec::new(), body: Vec::new() });
+        let external = source.is_some_and(|source| source.external);
+        self.units.push(Unit {
+            name: name.to_owned(),
+            span,
+            kind,
+            standard,
+            external,
+            variables: Vec::new(),
+            body: Vec::new(),
+        });
         self.scopes.push(UnitScope { source, ..UnitScope::default() });
         UnitId(self.units.len() as u32 - 1)
     }
@@ -174,7 +201,7 @@ impl<'a> Checker<'a> {
                 self.add_variable(unit, self.sources.text(span), span, kind);
             }
             for &name in &line.names {
-                let root = self.add_variable(unit, self.spelling(name), name.span, kind);
+                let root = self.add_variable(unit, &self.qualified(name, unit), name.span, kind);
                 let binding = binding(name.span, Some(root), id);
                 if self.bind(unit, name, binding)
                     && let (Some(unit), Root::Local(variable)) = (unit, root)
@@ -189,6 +216,18 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// The name that hosts know a variable by. A global whose name several resources use starts with its resource's.
+    fn qualified(&self, name: Name, unit: Option<UnitId>) -> Cow<'a, str> {
+        let resource = self.twin_key(name, unit).and_then(|(number, _)| self.top.configuration?.resources[number].name);
+        resource
+            .map_or(self.spelling(name).into(), |it| format!("{}.{}", self.spelling(it), self.spelling(name)).into())
+    }
+
+    /// Set for the declaration of such a global.
+    fn twin_key(&self, name: Name, unit: Option<UnitId>) -> Option<(usize, Symbol)> {
+        (unit.is_none() && self.resources.twins.contains(&name.symbol)).then(|| self.in_resource(name))?
+    }
+
     /// Adds a variable, whose type is yet to be resolved, to a unit or to the globals.
     pub(super) fn add_variable(&mut self, unit: Option<UnitId>, name: &str, span: Span, section: Section) -> Root {
         let list = unit.map_or(&mut self.globals, |unit| &mut self.units[unit.0 as usize].variables);
@@ -199,8 +238,13 @@ impl<'a> Checker<'a> {
 
     /// Whether the name was still free.
     pub(super) fn bind(&mut self, unit: Option<UnitId>, name: Name, binding: Binding) -> bool {
-        let bindings = unit.map_or(&mut self.top.globals, |unit| &mut self.scopes[unit.0 as usize].bindings);
-        let first = bindings.entry(name.symbol).or_insert(binding).name;
+        self.refuse_reserved_name(name);
+        let first = match (unit, self.twin_key(name, unit)) {
+            (Some(unit), _) => self.scopes[unit.0 as usize].bindings.entry(name.symbol).or_insert(binding).name,
+            (None, Some(_)) if let Some(shared) = self.top.globals.get(&name.symbol) => shared.name,
+            (None, Some(key)) => self.resources.globals.entry(key).or_insert(binding).name,
+            (None, None) => self.top.globals.entry(name.symbol).or_insert(binding).name,
+        };
         if first != name.span {
             self.report_duplicate(name, first);
         }
@@ -229,14 +273,26 @@ impl<'a> Checker<'a> {
 
     /// The first type or unit of that name that suits, the user's before the standard one.
     pub(super) fn definition(&self, name: Name, suits: impl Fn(&Definition) -> bool) -> Option<Definition> {
-        let own = self.top.definitions.get(&name.symbol).filter(|_| name.span.file != self.standard_file);
+        let copy = self.in_resource(name).and_then(|key| self.resources.units.get(&key));
+        let own =
+            copy.or_else(|| self.top.definitions.get(&name.symbol)).filter(|_| name.span.file != self.standard_file);
         own.into_iter().chain(self.top.standard.get(&name.symbol)).copied().find(suits)
+    }
+
+    pub(super) fn standard_definition(&self, name: Name) -> Option<Definition> {
+        self.top.standard.get(&name.symbol).copied()
+    }
+
+    /// The global of that name: the current resource's own, or else one that all share.
+    pub(super) fn global(&self, name: Name) -> Option<Binding> {
+        let own = self.in_resource(name).and_then(|key| self.resources.globals.get(&key));
+        own.or_else(|| self.top.globals.get(&name.symbol)).or_else(|| self.reserved.bindings.get(&name.symbol)).copied()
     }
 
     /// The variable of that name: the current unit's, or else a global.
     pub(super) fn binding(&self, name: Name) -> Option<Binding> {
         let local = self.unit.and_then(|unit| self.scope(unit).bindings.get(&name.symbol));
-        local.or_else(|| self.top.globals.get(&name.symbol).filter(|_| name.span.file != self.standard_file)).copied()
+        local.copied().or_else(|| self.global(name).filter(|_| name.span.file != self.standard_file))
     }
 
     /// Whether a name that is unknown here may have been lost to a syntax error.

@@ -8,10 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Checker;
 use super::name::Named;
 use super::place::{Part, Reference, is_fixed};
+use super::scope::Binding;
 use super::types::{POISON, element_count};
 use super::value::{known_number, whole_place};
 use crate::ast::{self, ExprKind, StepKind};
-use crate::names::Symbol;
+use crate::names::{Name, Symbol};
 use crate::program::{Access, At, GlobalId, InstanceSetting, Place, Root, Section, TypeId, TypeKind};
 use crate::{Code, Diagnostic, Span};
 
@@ -132,6 +133,9 @@ impl Checker<'_> {
                         let ty = Some(self.globals[global.0 as usize].ty).filter(|&ty| ty != POISON)?;
                         Reference::new(whole_place(Root::Global(global), ty, root.span.to(name.span)))
                     }
+                    None if let Some(twin) = self.twin_of(*resource, *name, configuration) => {
+                        self.variable_named(twin, *name)?
+                    }
                     None => self.variable_at(&ast::Expr { kind: ExprKind::Name(*name), span: name.span })?,
                 };
                 self.follow(Some(start), &steps[1..])
@@ -144,6 +148,12 @@ impl Checker<'_> {
             self.check_restated(stated?, reference.ty(), ty.span, path.span)?;
         }
         Some(reference)
+    }
+
+    fn twin_of(&self, resource: Name, name: Name, configuration: &ast::Configuration) -> Option<Binding> {
+        let number =
+            configuration.resources.iter().position(|it| it.name.is_some_and(|it| it.symbol == resource.symbol))?;
+        self.resources.globals.get(&(number, name.symbol)).copied()
     }
 
     fn variable_at(&mut self, path: &ast::Expr) -> Option<Box<Reference>> {

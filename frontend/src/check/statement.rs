@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::Checker;
 use super::coerce::Slot;
+use super::jumps::Jumps;
 use super::place::{Part, Reference, is_fixed};
 use super::types::{BOOL, Class, DINT, POISON};
-use super::value::{Value, assign, known_number, number, read, truth, whole_place};
+use super::value::{Value, assign, known, known_number, number, read, truth, whole_place};
 use super::writes::Watch;
 use crate::ast::{self, Edge};
 use crate::program::{
@@ -24,6 +25,7 @@ pub struct Body {
     /// How many loops are around the current statement.
     pub loops: u32,
     pub watch: Watch,
+    pub jumps: Jumps,
     /// For each edge input, the temporary that its name stands for.
     pub edges: FxHashMap<VarId, Root>,
 }
@@ -35,6 +37,14 @@ impl Checker<'_> {
         let mut body = Vec::with_capacity(source.body.len());
         self.entry_code(unit, &mut body);
         self.statements_into(&source.body, &mut body);
+        self.check_jumps();
+        if let Some(first) = source.body.first().filter(|_| source.external) {
+            let message =
+                format!("`{}` is marked `{{external}}`, so the host gives its body", self.spelling(source.name));
+            self.report(
+                Diagnostic::new(Code::BadDeclaration, first.span, message).help("remove the statements, or the mark"),
+            );
+        }
         self.units[unit.0 as usize].body = body;
         (self.unit, self.body) = (None, None);
     }
@@ -83,7 +93,7 @@ impl Checker<'_> {
         root
     }
 
-    fn body(&mut self) -> &mut Body {
+    pub(super) fn body(&mut self) -> &mut Body {
         self.body.get_or_insert_default()
     }
 
@@ -143,8 +153,10 @@ impl Checker<'_> {
             ast::StatementKind::Exit => StatementKind::Exit,
             ast::StatementKind::Continue => StatementKind::Continue,
             ast::StatementKind::Return => StatementKind::Return,
+            ast::StatementKind::Goto(name) => self.goto(*name),
+            ast::StatementKind::Label(name) => self.jump_label(*name),
         };
-        statements.push(Statement { kind, span });
+        self.body().jumps.push(Statement { kind, span }, statements);
         Some(())
     }
 
@@ -183,8 +195,11 @@ impl Checker<'_> {
 
     fn loop_body(&mut self, written: &[ast::Statement]) -> Vec<Statement> {
         self.body().loops += 1;
+        let whole = written.first().zip(written.last()).map(|(first, last)| first.span.to(last.span));
+        let outer = std::mem::replace(&mut self.body().jumps.innermost_loop, whole);
         let body = self.statements(written);
         self.body().loops -= 1;
+        self.body().jumps.innermost_loop = outer;
         body
     }
 
@@ -193,6 +208,11 @@ impl Checker<'_> {
         let start = self.loop_limit(&written.start, counter.as_ref(), false);
         self.body().watch.record_reads();
         let end = self.loop_limit(&written.end, counter.as_ref(), true);
+        let later_end = end.clone().filter(|end| self.dialect.rereads_loop_end && known(end).is_none());
+        if later_end.is_some() {
+            // The body is free to write what the end reads.
+            self.body().watch.record_reads();
+        }
         let step = written.step.as_ref().map_or(Some(number(1, DINT, written.end.span)), |step| {
             let step = self.value(step, None)?;
             self.integer(step, "a loop's step")
@@ -205,7 +225,7 @@ impl Checker<'_> {
         let watched = self.body().watch.enter_loop(counter.as_ref());
         let body = self.loop_body(&written.body);
         self.body().watch.leave_loop(watched);
-        Some(ForLoop { counter: counter?, start: start?, end: end?, step: step?, body })
+        Some(ForLoop { counter: counter?, start: start?, end: end?, later_end, step: step?, body })
     }
 
     fn counter(&mut self, written: &ast::Expr) -> Option<Place> {
@@ -253,7 +273,8 @@ impl Checker<'_> {
         checked.start = self.pin(checked.start, before);
         let end = self.pin(checked.end, before);
         checked.step = self.pin(checked.step, before);
-        checked.end = self.convert(self.apply_number(end.clone(), BinaryOp::Max, 0), ty);
+        let from_zero = |end| self.convert(self.apply_number(end, BinaryOp::Max, 0), ty);
+        (checked.end, checked.later_end) = (from_zero(end.clone()), checked.later_end.map(from_zero));
         let sign = |value: Expr, comparison| {
             self.then(value, Operation::Compare(comparison, number(0, DINT, span)), BOOL, span)
         };

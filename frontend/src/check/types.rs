@@ -126,6 +126,11 @@ impl Types {
         SCALAR_NAMES.iter().position(|&known| known == short).map(|at| TypeId(at as u32 + BOOL.0))
     }
 
+    /// A vendor's name for an elementary type. Unlike the standard's, it is free for a type of the user's.
+    pub fn synonym(&self, name: &str) -> Option<TypeId> {
+        (name == "FLOAT").then_some(REAL)
+    }
+
     pub fn string(&mut self, width: CharWidth, capacity: u32) -> TypeId {
         if let Some(&id) = self.strings.get(&(width, capacity)) {
             return id;

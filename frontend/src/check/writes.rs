@@ -10,6 +10,7 @@ use super::name::Named;
 use super::place::{Part, Reference};
 use super::types::DINT;
 use super::value::{after, known_number, number, read, start};
+use crate::dialect::Limit;
 use crate::program::{Access, Assignment, At, Builtin, Expr, Head, Place, Root, Task, TypeKind, UnitId};
 use crate::{Code, Diagnostic, Span, ast};
 
@@ -123,6 +124,9 @@ impl Checker<'_> {
         if let Some((guard, declared)) = reference.guard {
             let (why, help) = match guard {
                 Guard::Constant => ("is a constant", "declare it in a section without `CONSTANT`"),
+                Guard::ReadOnly if declared.file == self.standard_file => {
+                    ("is kept by the PLC", "write a variable of your own")
+                }
                 Guard::ReadOnly => ("is marked read-only", "remove `{attribute 'read_only'}`, or let the host set it"),
                 Guard::Output => {
                     ("is an output of its block", "only the block sets its outputs: give it an input for this")
@@ -143,7 +147,11 @@ impl Checker<'_> {
             let message = format!("`{}` is part of a subrange, which can only be written whole", name());
             return self.fail(Diagnostic::new(Code::ReadOnly, span, message).help("change a copy, and assign that"));
         }
-        if matches!(reference.at, Some(At::Open(Area::Inputs) | At::Fixed(Location { area: Area::Inputs, .. }))) {
+        let is_input =
+            matches!(reference.at, Some(At::Open(Area::Inputs) | At::Fixed(Location { area: Area::Inputs, .. })));
+        if is_input && self.dialect.has(Limit::ReadOnlyInputs) {
+            self.forbid(Limit::ReadOnlyInputs, span);
+        } else if is_input {
             let warning =
                 Diagnostic::new(Code::InputWritten, span, format!("`{}` is an input of the process image", name()));
             self.report(
@@ -206,7 +214,8 @@ impl Checker<'_> {
             };
             self.report(warning);
         }
-        if !is_local {
+        // Tasks take turns with the error flags and the like.
+        if !is_local && !matches!(place.root, Root::Global(global) if self.reserved.used.contains(&global)) {
             self.scopes[unit.0 as usize].shared_writes.push(Write { footprint, span: place.span });
         }
     }

@@ -87,6 +87,8 @@ codes! {
     MissingArgument = "E0407",
     NoResult = "E0408",
     Recursion = "E0409",
+    BadJump = "E0410",
+    NoBody = "E0411",
     LoopVariableWritten = "W0401",
     ZeroStep = "W0402",
 
@@ -96,6 +98,10 @@ codes! {
     BadConfiguration = "E0503",
     InputWritten = "W0501",
     SharedWrite = "W0502",
+
+    // Dialects.
+    VendorLimit = "E0601",
+    UnitNameTaken = "W0601",
 }
 
 impl std::fmt::Display for Code {

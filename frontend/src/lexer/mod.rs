@@ -17,7 +17,7 @@ use crate::{Code, Diagnostic, FileId, Span};
 
 /// The tokens, of which the last is [`Kind::End`], and any comment or pragma that swallowed the rest of the file.
 pub fn lex(text: &str, file: FileId, names: &mut Names) -> (Vec<Token>, Option<Diagnostic>) {
-    let mut lexer = Lexer { text, file, at: 0, indent: 0, starts_line: true, read_only: false };
+    let mut lexer = Lexer { text, file, at: 0, indent: 0, starts_line: true, read_only: false, external: false };
     lexer.start_line();
     let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 4);
     let unclosed = loop {
@@ -32,12 +32,12 @@ pub fn lex(text: &str, file: FileId, names: &mut Names) -> (Vec<Token>, Option<D
         let mut symbol = Symbol(0);
         if kind == Kind::Name {
             symbol = names.intern(&text[start..lexer.at]);
-            kind = Kind::WORDS.get(symbol.0 as usize).copied().unwrap_or(kind);
+            kind = Kind::of_word(symbol);
         }
-        let Lexer { starts_line, read_only, indent, .. } = lexer;
+        let Lexer { starts_line, read_only, external, indent, .. } = lexer;
         let (start, end) = (start as u32, lexer.at as u32);
-        tokens.push(Token { kind, starts_line, read_only, repaired: false, indent, symbol, start, end });
-        (lexer.starts_line, lexer.read_only) = (false, false);
+        tokens.push(Token { kind, starts_line, read_only, external, repaired: false, indent, symbol, start, end });
+        (lexer.starts_line, lexer.read_only, lexer.external) = (false, false, false);
     };
     let end = tokens.last().map_or(0, |last| last.end);
     let (kind, symbol) = (Kind::End, Symbol(0));
@@ -45,6 +45,7 @@ pub fn lex(text: &str, file: FileId, names: &mut Names) -> (Vec<Token>, Option<D
         kind,
         starts_line: true,
         read_only: false,
+        external: false,
         repaired: false,
         indent: 0,
         symbol,
@@ -61,6 +62,7 @@ struct Lexer<'a> {
     indent: u8,
     starts_line: bool,
     read_only: bool,
+    external: bool,
 }
 
 impl<'a> Lexer<'a> {
@@ -154,7 +156,9 @@ impl<'a> Lexer<'a> {
             self.starts_line |= byte == b'\n';
             depth += i32::from(byte == b'{') - i32::from(byte == b'}');
             if depth == 0 {
-                let mut words = self.text[start + 1..self.at - 1].split_whitespace();
+                let text = &self.text[start + 1..self.at - 1];
+                self.external |= text.trim().eq_ignore_ascii_case("external");
+                let mut words = text.split_whitespace();
                 let mut says = |word: &str| words.next().is_some_and(|next| next.eq_ignore_ascii_case(word));
                 self.read_only |= says("attribute") && says("'read_only'");
                 return Ok(());
@@ -229,9 +233,10 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) -> Kind {
         let start = self.at;
         self.skip_word();
-        let [b'#', first @ (b'0'..=b'9' | b'+' | b'-'), ..] = *self.rest() else { return Kind::Name };
+        let blanks = self.rest().iter().take_while(|&&byte| byte == b' ').count();
+        let [b'#', first @ (b'0'..=b'9' | b'+' | b'-'), ..] = self.rest()[blanks..] else { return Kind::Name };
         let Some((kind, _)) = time_prefix(&self.text.as_bytes()[start..self.at]) else { return Kind::Name };
-        self.at += 1 + usize::from(!first.is_ascii_digit());
+        self.at += blanks + 1 + usize::from(!first.is_ascii_digit());
         let separators: &[u8] = match kind {
             TimeKind::Duration => b"",
             TimeKind::Date => b"--",

@@ -11,6 +11,8 @@ pub struct Token {
     pub starts_line: bool,
     /// Whether `{attribute 'read_only'}` stands before it.
     pub read_only: bool,
+    /// Whether `{external}` stands before it.
+    pub external: bool,
     /// Whether the parser has changed its kind. It gets no second guess, so guesses cannot go round in a circle.
     pub repaired: bool,
     /// The indentation of its line. It never changes a program's meaning, only whom an error blames.
@@ -146,6 +148,23 @@ kinds! {
 }
 
 impl Kind {
+    /// Vendors' words for the same thing. Their symbols follow those of [`Self::WORDS`].
+    pub const SYNONYMS: [(&str, Kind); 5] = [
+        ("VAR_RETAIN", Kind::Var),
+        ("VAR_CONSTANT", Kind::Var),
+        ("VAR_GLOBAL_RETAIN", Kind::VarGlobal),
+        ("VAR_GLOBAL_CONSTANT", Kind::VarGlobal),
+        ("END_STRUCTURE", Kind::EndStruct),
+    ];
+
+    pub fn of_word(symbol: Symbol) -> Kind {
+        let number = symbol.0 as usize;
+        match number.checked_sub(Self::WORDS.len()) {
+            None => Self::WORDS[number],
+            Some(later) => Self::SYNONYMS.get(later).map_or(Kind::Name, |synonym| synonym.1),
+        }
+    }
+
     pub fn is_reserved(self) -> bool {
         (self as usize) < Self::WORDS.len()
     }

@@ -4,9 +4,14 @@
 //! shows late, since each inner block takes the word that was meant for the block around it. Indentation then tells
 //! which block did so first.
 
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+
 use super::Parser;
 use crate::ast::VarSection;
 use crate::lexer::{Kind, Token};
+use crate::names::Symbol;
 use crate::{Code, Diagnostic, Span};
 
 const PAIRS: [(Kind, Kind); 5] = [
@@ -22,6 +27,9 @@ const PAIRS: [(Kind, Kind); 5] = [
 pub(super) struct Body {
     /// Sections that stand among the statements.
     pub late_sections: Vec<VarSection>,
+    /// Its first token.
+    pub start: usize,
+    pub jump_targets: OnceCell<FxHashMap<Symbol, u32>>,
     open: Vec<Block>,
     /// Closed blocks whose closing word may have been meant for an outer one.
     suspects: Vec<Block>,
@@ -101,7 +109,7 @@ impl Body {
 
 impl Parser<'_> {
     pub(super) fn begin_body(&mut self) {
-        self.body = Body::default();
+        self.body = Body { start: self.at, ..Body::default() };
         // A reserved word that is wrongly used as a name does not start its line.
         let body = self.tokens[self.at..].iter().take_while(|token| !(token.kind.ends_unit() && token.starts_line));
         let body = body

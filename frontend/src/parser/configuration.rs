@@ -75,12 +75,13 @@ impl Parser<'_> {
                 error.related(self.span(), "it should be closed before this").help("add `END_RESOURCE` where it ends"),
             );
         }
-        resource
+        Resource { span: self.since(span), ..resource }
     }
 
     /// Globals, tasks and programs, up to anything else that has a meaning in a configuration or after it.
     fn resource_parts(&mut self, resource: &mut Resource) {
         loop {
+            self.translate_section();
             let first = self.at;
             let parsed = match self.kind() {
                 Kind::Semicolon => self.expect(Kind::Semicolon),

@@ -40,6 +40,7 @@ impl Parser<'_> {
         };
         let mut section =
             VarSection { kind, span: self.bump(), constant: None, retention: None, declarations: Vec::new() };
+        self.joined_qualifier(&mut section);
         self.qualifiers(&mut section);
         section.declarations = self.entries(opener, Kind::EndVar, Self::declaration);
         Some(section)
@@ -274,12 +275,12 @@ impl Parser<'_> {
                 .into_iter()
                 .find(|(word, _)| self.at_word(word) && self.ahead(1).kind != Kind::Colon)
                 .map(|(_, edge)| (edge, self.bump()));
-            let initial = if self.eat_assign() { Some(self.initial()?) } else { None };
+            let initial = if self.eat_assign() { Some(self.declared_initial(&ty)?) } else { None };
             if self.at_word("AT") && self.ahead(1).kind == Kind::Address && !self.token().starts_line {
                 return Err(self.unexpected_with("`;`", "the address comes before the type: `lamp AT %QX0.0 : BOOL;`"));
             }
             if self.kind() == Kind::Comma && initial.is_some() && !self.ahead(1).starts_line {
-                return Err(self.unexpected_with("`;`", "an array's values stand in `[…]`, and a real has a `.`"));
+                return Err(self.unexpected_with("`;`", "a real number has a `.`, and each declaration ends in `;`"));
             }
             if self.previous().kind != Kind::EndStruct && self.kind() != Kind::EndType {
                 self.semicolon()?;

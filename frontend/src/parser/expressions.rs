@@ -244,10 +244,15 @@ impl Parser<'_> {
             self.at += 2;
             return Ok(Vec::new());
         }
-        self.nested(Nesting::Expressions, 1, |parser| parser.list(Self::argument))
+        let mut arguments = Vec::new();
+        self.nested(Nesting::Expressions, 1, |parser| {
+            parser.list(|parser| parser.argument().map(|it| arguments.extend(it)))
+        })?;
+        Ok(arguments)
     }
 
-    fn argument(&mut self) -> Parsed<Argument> {
+    /// Tools export a parameter that is not wired as its name with nothing after it, which counts as left out.
+    fn argument(&mut self) -> Parsed<Option<Argument>> {
         let first = self.span();
         let negated = self.kind() == Kind::Not && self.ahead(2).kind == Kind::Arrow && self.eat(Kind::Not);
         let kind = match self.ahead(1).kind {
@@ -257,8 +262,11 @@ impl Parser<'_> {
         };
         if !matches!(kind, ArgumentKind::Positional) {
             self.bump();
+            if matches!(self.kind(), Kind::Comma | Kind::CloseParen) {
+                return Ok(None);
+            }
         }
-        Ok(Argument { kind, value: self.expression()?, span: self.since(first) })
+        Ok(Some(Argument { kind, value: self.expression()?, span: self.since(first) }))
     }
 }
 

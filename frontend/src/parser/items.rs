@@ -12,6 +12,7 @@ impl Parser<'_> {
     pub(super) fn items(&mut self) -> File {
         let mut items = Vec::new();
         loop {
+            self.translate_section();
             let opener = self.token();
             match opener.kind {
                 Kind::End => return File { items, damaged: self.lost_globals || self.cut_short },
@@ -95,10 +96,13 @@ impl Parser<'_> {
             self.refuse_reserved_word();
         }
         let name = self.name("a name");
+        self.translate_section();
         let result = self.header_end(kind, first);
+        let external = self.tokens[first..=self.at].iter().any(|token| token.external);
         let mut sections = Vec::new();
         loop {
             while self.eat(Kind::Semicolon) {}
+            self.translate_section();
             if !self.kind().opens_section() {
                 break;
             }
@@ -110,7 +114,8 @@ impl Parser<'_> {
         let damaged = std::mem::take(&mut self.lost) || self.kind() == Kind::End;
         self.close_item(opener, closer);
         self.lost = name.is_err();
-        Some(Item::Unit(Unit { kind, name: name.ok()?, result, sections, body, damaged }))
+        let span = self.since(self.span_of(opener));
+        Some(Item::Unit(Unit { kind, name: name.ok()?, span, external, result, sections, body, damaged }))
     }
 
     /// What follows a unit's name: any result type.

@@ -6,7 +6,7 @@ use plcjit_runtime::literal::{self, Time};
 use plcjit_runtime::scalar::CharWidth;
 
 use super::{Parsed, Parser};
-use crate::address::{open_area, parse_address};
+use crate::address::{self, open_area, parse_address};
 use crate::ast::{Address, AddressKind, Expr, ExprKind, Literal, Value};
 use crate::lexer::Kind;
 use crate::names::Name;
@@ -26,7 +26,7 @@ impl Parser<'_> {
     pub(super) fn literal(&mut self, prefix: Option<Name>) -> Expr {
         let first = prefix.map_or(self.span(), |prefix| prefix.span);
         let negative = self.eat(Kind::Minus);
-        self.eat(Kind::Plus);
+        let signed = self.eat(Kind::Plus) || negative;
         let value = match self.kind() {
             Kind::Integer => self.integer(negative),
             Kind::Real => self.real(negative),
@@ -34,6 +34,7 @@ impl Parser<'_> {
             Kind::Text => self.string(),
             kind => Ok(Value::Bool(kind == Kind::True)),
         };
+        let value = value.ok().filter(|value| self.allows_literal(value, signed, first.to(self.span())));
         self.bump();
         let kind = value.map_or(ExprKind::Error, |value| ExprKind::Literal(Box::new(Literal { value, prefix })));
         Expr { kind, span: self.since(first) }
@@ -94,9 +95,10 @@ impl Parser<'_> {
 
     fn time(&mut self) -> Parsed<Value> {
         let (prefix, body) = self.text(self.span()).split_once('#').unwrap_or_default();
-        let value = literal::time_prefix(prefix.as_bytes()).ok_or("it has no prefix").and_then(|(kind, long)| {
-            Time::parse(kind, body.as_bytes()).map(|Time { ns, fraction }| Value::Time { kind, long, ns, fraction })
-        });
+        let value =
+            literal::time_prefix(prefix.trim_end().as_bytes()).ok_or("it has no prefix").and_then(|(kind, long)| {
+                Time::parse(kind, body.as_bytes()).map(|Time { ns, fraction }| Value::Time { kind, long, ns, fraction })
+            });
         value.map_err(|why| {
             let message = format!("{} is not valid: {why}", self.quote(self.span()));
             self.report(Diagnostic::new(Code::BadTimeLiteral, self.span(), message))
@@ -106,6 +108,10 @@ impl Parser<'_> {
     fn string(&mut self) -> Parsed<Value> {
         let span = self.span();
         let text = self.text(span);
+        if text.contains(char::REPLACEMENT_CHARACTER) && self.is_legacy_text {
+            let error = Diagnostic::new(Code::BadEncoding, span, "this string holds bytes that spell no character");
+            return Err(self.report(error));
+        }
         let width = if text.starts_with('"') { CharWidth::Wide } else { CharWidth::Narrow };
         unescape(text, width).map(|bytes| Value::Text(width, bytes)).map_err(|bad| {
             let bad = Span { start: span.start + bad.start as u32, end: span.start + bad.end as u32, ..span };
@@ -121,7 +127,10 @@ impl Parser<'_> {
         let kind = match open_area(text) {
             Some(area) if may_be_open => Ok(AddressKind::Open(area)),
             Some(_) => Err(format!("`{text}` can only follow the `AT` of a declaration")),
-            None => parse_address(text, self.dialect).map(|(location, scalar)| AddressKind::Fixed(location, scalar)),
+            None => parse_address(text, self.dialect).map(|address| match address {
+                address::Address::Fixed(location, scalar) => AddressKind::Fixed(location, scalar),
+                address::Address::Cell(cell) => AddressKind::Cell(cell.area),
+            }),
         };
         let kind = kind.unwrap_or_else(|message| {
             self.report(Diagnostic::new(Code::BadAddress, span, message));

@@ -9,11 +9,13 @@ mod configuration;
 mod declarations;
 mod expressions;
 mod items;
+mod limits;
 mod literals;
 mod messages;
 mod recovery;
 mod statements;
 mod types;
+mod vendor;
 
 use crate::lexer::{Kind, Token, lex};
 use crate::names::{Name, Names};
@@ -45,11 +47,14 @@ pub fn parse(
     }
     let mut parser = Parser {
         source,
+        is_legacy_text: sources.is_legacy_text(file),
         file,
         dialect,
         tokens,
         at: 0,
         errors: Vec::new(),
+        refusals: Vec::new(),
+        in_initial: false,
         quiet_until: 0,
         cut_short: unclosed.is_some(),
         lost: false,
@@ -60,18 +65,23 @@ pub fn parse(
         body: blocks::Body::default(),
     };
     let tree = parser.items();
-    diagnostics.extend(parser.errors.into_iter().chain(unclosed));
+    let explain = |error| sources.explain_encoding(error, dialect);
+    diagnostics.extend(parser.errors.into_iter().map(explain).chain(parser.refusals).chain(unclosed));
     tree
 }
 
 struct Parser<'a> {
     source: &'a str,
+    /// Whether it was read in the dialect's code page, where a byte that spells nothing has become U+FFFD.
+    is_legacy_text: bool,
     file: FileId,
     dialect: &'a Dialect,
     /// Never empty. Repairs change their kinds.
     tokens: Vec<Token>,
     at: usize,
     errors: Vec<Diagnostic>,
+    /// Broken limits of the dialect.
+    refusals: Vec<Diagnostic>,
     /// Before this token, anything unexpected is taken to follow from the last mistake.
     quiet_until: usize,
     /// The file's early end has been explained, so whatever is open there needs no message.
@@ -85,6 +95,7 @@ struct Parser<'a> {
     depths: [u32; 3],
     /// Whether `:=` here can only be a slip for `=`.
     in_condition: bool,
+    in_initial: bool,
     body: blocks::Body,
 }
 

@@ -12,14 +12,12 @@ use crate::{Code, Diagnostic};
 const SIGHT: usize = 200;
 
 /// Spellings from other languages that are too far from ours to be found by their distance.
-const FOREIGN_WORDS: [(&str, Kind); 7] = [
+const FOREIGN_WORDS: [(&str, Kind); 5] = [
     ("BREAK", Kind::Exit),
     ("SWITCH", Kind::Case),
     ("ELSE_IF", Kind::Elsif),
     ("NEXT", Kind::EndFor),
     ("STEP", Kind::By),
-    ("STRUCTURE", Kind::Struct),
-    ("END_STRUCTURE", Kind::EndStruct),
 ];
 
 impl Parser<'_> {

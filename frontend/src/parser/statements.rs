@@ -66,7 +66,8 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Parsed<StatementKind> {
         let block = match self.kind() {
-            Kind::Name | Kind::Address => return self.assignment_or_call(),
+            Kind::Name => return self.goto_or_label().unwrap_or_else(|| self.assignment_or_call()),
+            Kind::Address => return self.assignment_or_call(),
             Kind::Exit => return self.jump(StatementKind::Exit),
             Kind::Continue => return self.jump(StatementKind::Continue),
             Kind::Return => return self.jump(StatementKind::Return),
@@ -284,6 +285,9 @@ impl Parser<'_> {
         }
         if self.at_literal() {
             return true;
+        }
+        if self.is_jump_target() && self.previous().kind != Kind::Of {
+            return false;
         }
         if !matches!(self.kind(), Kind::Name | Kind::OpenParen | Kind::Minus | Kind::Plus | Kind::Not) {
             return self.used_as_names.contains(&self.kind()) && self.is_used_as_name();

@@ -4,7 +4,9 @@
 //! brackets tells them apart, except that a lone name is a capacity only after the name of a string type.
 
 use super::{Nesting, Parsed, Parser};
-use crate::ast::{BinaryOp, Element, Expr, ExprKind, Initial, InitialKind, Operand, Type, TypeKind};
+use crate::ast::{
+    BinaryOp, Element, Expr, ExprKind, Initial, InitialKind, Literal, Operand, Range, Type, TypeKind, Value,
+};
 use crate::lexer::Kind;
 use crate::names::Name;
 use crate::{Code, Diagnostic};
@@ -14,7 +16,9 @@ impl Parser<'_> {
         let (span, next) = (self.span(), self.ahead(1));
         if self.kind() == Kind::Name {
             let opens_fields = next.kind == Kind::Name && self.ahead(2).kind == Kind::Colon;
-            if next.kind == Kind::OpenBracket && self.lies_ahead(Kind::Of) {
+            if matches!(next.kind, Kind::Name | Kind::EndStruct) && self.at_word("STRUCTURE") {
+                self.treat_as(Kind::Struct);
+            } else if next.kind == Kind::OpenBracket && self.lies_ahead(Kind::Of) {
                 self.respell(&[Kind::Array]);
             } else if opens_fields && self.respell(&[Kind::Struct]) {
             } else if (next.kind == Kind::To || next.kind == Kind::Name && (opens_fields || !next.starts_line))
@@ -43,6 +47,9 @@ impl Parser<'_> {
     }
 
     fn named_type(&mut self) -> Parsed<TypeKind> {
+        if self.eat_standard_namespace() {
+            return self.name("the name of a standard block").map(TypeKind::Standard);
+        }
         let is_string = self.at_word("STRING") || self.at_word("WSTRING");
         let name = self.name("a type")?;
         let open = self.token();
@@ -90,6 +97,9 @@ impl Parser<'_> {
     fn array(&mut self) -> Parsed<TypeKind> {
         const EXAMPLE: &str = "an array is written like `ARRAY[1..10] OF INT`";
         let span = self.bump();
+        if self.kind() == Kind::Of && self.ahead(2).kind == Kind::OpenBracket {
+            return self.counted_array();
+        }
         if self.kind() != Kind::OpenBracket {
             return Err(self.unexpected_with("`[`", EXAMPLE));
         }
@@ -118,6 +128,24 @@ impl Parser<'_> {
         })
     }
 
+    /// The rest of `ARRAY OF INT[10]`, whose indexes go from 0 to 9.
+    fn counted_array(&mut self) -> Parsed<TypeKind> {
+        self.bump();
+        let name = self.name("a type")?;
+        let element = Box::new(Type { kind: TypeKind::Named(name), span: name.span });
+        let bounds = self.list(|parser| {
+            let count = parser.expression()?;
+            let span = count.span;
+            let number = |value| Expr {
+                kind: ExprKind::Literal(Box::new(Literal { value: Value::Int(value), prefix: None })),
+                span,
+            };
+            let less_one = Operand { op: BinaryOp::Subtract, op_span: span, value: number(1) };
+            Ok(Range { low: number(0), high: Expr { kind: ExprKind::Binary(Box::new(count), vec![less_one]), span } })
+        })?;
+        Ok(TypeKind::Array { bounds, element })
+    }
+
     fn structure(&mut self) -> TypeKind {
         let opener = self.token();
         self.bump();
@@ -131,7 +159,39 @@ impl Parser<'_> {
         TypeKind::Struct { fields, damaged: std::mem::replace(&mut self.lost, outer) }
     }
 
-    pub(super) fn initial(&mut self) -> Parsed<Initial> {
+    /// The initial value of a declaration, where an array's values may do without their brackets.
+    pub(super) fn declared_initial(&mut self, ty: &Type) -> Parsed<Initial> {
+        self.in_initial = true;
+        let initial = if matches!(ty.kind, TypeKind::Array { .. } | TypeKind::Named(_)) {
+            self.bare_elements(ty)
+        } else {
+            self.initial()
+        };
+        self.in_initial = false;
+        initial
+    }
+
+    fn bare_elements(&mut self, ty: &Type) -> Parsed<Initial> {
+        let (span, is_literal) = (self.span(), self.at_literal());
+        let first = self.element()?;
+        // A `,` before the next declaration is a slip for `;`, and so is one in a real number.
+        let goes_on = |parser: &Self| parser.kind() == Kind::Comma && !parser.lies_ahead(Kind::Colon);
+        let is_lone = is_literal && self.dialect.lone_elements && matches!(ty.kind, TypeKind::Array { .. });
+        let is_real = ["REAL", "LREAL"].iter().any(|real| self.text(ty.span).eq_ignore_ascii_case(real));
+        let mut elements = match first {
+            Element { repeat: None, value: Some(value), .. } if !is_lone && (is_real || !goes_on(self)) => {
+                return Ok(value);
+            }
+            first => vec![first],
+        };
+        while goes_on(self) {
+            self.bump();
+            elements.push(self.element()?);
+        }
+        Ok(Initial { kind: InitialKind::Elements(elements), span: self.since(span) })
+    }
+
+    fn initial(&mut self) -> Parsed<Initial> {
         let span = self.span();
         let kind = if self.kind() == Kind::OpenBracket {
             InitialKind::Elements(self.nested(Nesting::Expressions, 1, |parser| parser.list(Self::element))?)

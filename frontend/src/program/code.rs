@@ -43,7 +43,18 @@ pub enum StatementKind {
     Exit,
     Continue,
     Return,
+    /// Stands directly in the body of a unit or a loop, and only code within that body jumps to it.
+    Label(LabelId),
+    Goto {
+        label: LabelId,
+        /// Whether the label comes first, so that this may be a loop.
+        backward: bool,
+    },
 }
+
+/// Tells a label from the others of its unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LabelId(pub u32);
 
 /// The value has the target's type, except that a string of any capacity is cut to fit.
 #[derive(Clone, Debug)]
@@ -69,6 +80,8 @@ pub struct ForLoop {
     pub start: Expr,
     /// Stored like the counter.
     pub end: Expr,
+    /// If set, takes the place of `end` and is evaluated after each pass, once the counter has moved on.
+    pub later_end: Option<Expr>,
     /// An integer of any type. A step of zero counts as upward.
     pub step: Expr,
     pub body: Vec<Statement>,
@@ -230,6 +243,9 @@ pub enum Operation {
     Compare(Comparison, Expr),
     AndThen(Expr),
     OrElse(Expr),
+    /// An integer division, a conversion from a string, or [`UnaryOp::FromBcd`] that gives 0 where it fails. It also
+    /// writes the reserved variables that have the roles `LatestError` and `AnyError`.
+    Flagged(Box<Operation>),
 }
 
 /// The operand is stored like the result, except where the operator says otherwise.
@@ -239,6 +255,8 @@ pub enum UnaryOp {
     Abs,
     /// Of a BOOL or an integer.
     Not,
+    /// Of an integer or a real: the same bytes in the opposite order.
+    SwapBytes,
     /// A real to the whole real that is next toward zero.
     Truncate,
     Sqrt,

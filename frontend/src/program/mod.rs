@@ -12,7 +12,9 @@ pub use types::*;
 
 use plcjit_runtime::image::{Area, Location};
 
-use crate::Span;
+use plcjit_runtime::reserved::Role;
+
+use crate::{Cells, Span};
 
 #[derive(Debug)]
 pub struct Program {
@@ -24,6 +26,11 @@ pub struct Program {
     pub tasks: Vec<Task>,
     /// `VAR_CONFIG`, applied after all other initial values.
     pub settings: Vec<InstanceSetting>,
+    /// Whether each scalar in the process image has its highest byte first.
+    pub big_endian_image: bool,
+    /// For hosts, which name the image by its addresses.
+    pub cells: Cells,
+    pub reserved: Vec<Reserved>,
 }
 
 impl Program {
@@ -34,6 +41,15 @@ impl Program {
     pub fn unit(&self, id: UnitId) -> &Unit {
         &self.units[id.0 as usize]
     }
+}
+
+/// A global that the dialect declares, and that means something to whoever runs the program.
+#[derive(Clone, Copy, Debug)]
+pub struct Reserved {
+    pub role: Role,
+    pub global: GlobalId,
+    /// Whether any code names it.
+    pub used: bool,
 }
 
 /// An index into [`Program::units`].
@@ -57,6 +73,8 @@ pub struct Unit {
     pub kind: UnitKind,
     /// Whether it belongs to the standard library.
     pub standard: bool,
+    /// Whether the host must give its body.
+    pub external: bool,
     /// In declaration order. `VAR_EXTERNAL` is not among them: its uses name the global.
     pub variables: Vec<Variable>,
     pub body: Vec<Statement>,
@@ -126,6 +144,8 @@ pub struct Task {
     pub unit: UnitId,
     /// 0 is the highest.
     pub priority: u32,
+    /// Whether it runs, and the tasks without this mark wait, until the variable with the role `StartUpDone` is set.
+    pub starts_up: bool,
     /// Above zero. A task with neither this nor a trigger runs at the default interval.
     pub interval_ns: Option<i64>,
     /// `SINGLE`: a BOOL that starts at a global or a direct address, with only constant indexes.

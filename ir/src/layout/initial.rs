@@ -198,7 +198,11 @@ impl Contents {
             }
             _ => {
                 let cell = plan.cell(ty).expect("a constant that is not text fits a register");
-                self.write(spot, &Self::bits(constant, cell).to_le_bytes()[..cell.bytes() as usize]);
+                let bytes = &mut Self::bits(constant, cell).to_le_bytes()[..cell.bytes() as usize];
+                if plan.program.big_endian_image && matches!(spot.region, Region::Image(_)) {
+                    bytes.reverse();
+                }
+                self.write(spot, bytes);
             }
         }
     }

@@ -51,6 +51,8 @@ struct TypeLayout {
     align: u64,
     fields: std::sync::Arc<[Home]>,
     has_bool: bool,
+    /// Whether it holds a scalar of more than one byte.
+    has_byte_order: bool,
     /// Whether a new variable is all zeros, and has no located part to set up.
     blank: bool,
 }
@@ -116,6 +118,10 @@ impl<'a> Plan<'a> {
         self.layout(ty).blank
     }
 
+    pub fn has_byte_order(&self, ty: TypeId) -> bool {
+        self.layout(ty).has_byte_order
+    }
+
     /// The fields of a structure, or the variables of an instance.
     pub fn fields(&self, ty: TypeId) -> (&'a [Variable], &[Home]) {
         let variables: &[Variable] = match &self.program.ty(ty).kind {
@@ -163,6 +169,7 @@ impl<'a> Plan<'a> {
             align: bytes.into(),
             fields: Default::default(),
             has_bool: matches!(ty.kind, TypeKind::Scalar(Scalar::Bool)),
+            has_byte_order: bytes > 1,
             blank,
         };
         let mut layout = match &ty.kind {
@@ -174,7 +181,7 @@ impl<'a> Plan<'a> {
                 if bytes <= MEMORY_LIMIT {
                     self.longest_string = self.longest_string.max(bytes as u32);
                 }
-                TypeLayout { bytes, ..plain(width.bytes(), true) }
+                TypeLayout { bytes, has_byte_order: false, ..plain(width.bytes(), true) }
             }
             TypeKind::Array { element, bounds } => {
                 let element = self.lay_out_type(*element);
@@ -212,8 +219,14 @@ impl<'a> Plan<'a> {
         align_arrays: bool,
         transient: impl Fn(Section) -> bool,
     ) -> TypeLayout {
-        let mut record =
-            TypeLayout { bytes: start, align: 1, fields: Default::default(), has_bool: false, blank: true };
+        let mut record = TypeLayout {
+            bytes: start,
+            align: 1,
+            fields: Default::default(),
+            has_bool: false,
+            has_byte_order: false,
+            blank: true,
+        };
         let mut homes = Vec::with_capacity(variables.len());
         for variable in variables {
             // An in-out takes no room here, and may be of the very type that is being laid out.
@@ -251,6 +264,7 @@ impl<'a> Plan<'a> {
                 None => {
                     record.align = record.align.max(field.align);
                     record.has_bool |= field.has_bool;
+                    record.has_byte_order |= field.has_byte_order;
                     Home::Within(append(&mut record.bytes, field.bytes, field.align))
                 }
             };

@@ -24,6 +24,7 @@ impl Builder<'_, '_> {
                 let size = self.unary(Unary::Abs, ty, value);
                 return self.fit(size, int == IntType::I64, int, step.span);
             }
+            (UnaryOp::SwapBytes, _) => return self.swapped(self.cell(step.ty), value),
             (UnaryOp::Not, Ty::Bool) => return self.not(value),
             (UnaryOp::Not, _) => return self.with(Binary::Xor, value, int.wrap(-1) as i64),
             (UnaryOp::Negate, _) => Unary::FNeg,

@@ -4,13 +4,15 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use plcjit_frontend::Span;
-use plcjit_frontend::program::{TypeId, TypeKind};
+use plcjit_frontend::program::{LabelId, TypeId, TypeKind};
 use plcjit_runtime::fault::FaultKind;
 use plcjit_runtime::scalar::IntType;
+use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::call::Callee;
 use super::frame::Frame;
+use super::jumps::Route;
 use super::parts::PartExits;
 use crate::layout::TooLarge;
 use crate::ssa::*;
@@ -25,6 +27,8 @@ pub struct Builder<'a, 'l> {
     /// Where `RETURN` goes. In a part, it goes through `part_exits`.
     pub unit_end: Option<Label>,
     pub part_exits: Option<PartExits>,
+    /// For the labels of the lists around the current statement, as far as they lie in this function.
+    pub routes: FxHashMap<LabelId, Route>,
     /// The calls whose outputs are being assigned, innermost last.
     pub callees: Vec<Callee>,
     /// The end of the temporaries that are in use.
@@ -47,6 +51,7 @@ impl<'a, 'l> Builder<'a, 'l> {
             innermost_loop: None,
             unit_end: None,
             part_exits: None,
+            routes: FxHashMap::default(),
             callees: Vec::new(),
             scratch_top,
         }

@@ -38,12 +38,13 @@ impl Builder<'_, '_> {
             given.get_mut(id.0 as usize).into_iter().for_each(|given| *given = true);
             let (binding, ty) = (frame.bindings[id.0 as usize], unit.variables[id.0 as usize].ty);
             match passed {
-                // A reference cannot name a bit, so it names a byte that stands in for it.
-                Passed::Reference(bit @ Target { extra: Extra::Bit(_), .. }, _) => {
-                    let (byte, value) = (self.scratch(1), self.read(bit, ty));
-                    self.write(byte.into(), ty, value);
-                    write_back.push((bit, byte, ty));
-                    self.pass(Passed::Reference(byte.into(), ty), binding, ty, &mut references);
+                // A reference cannot name a bit or swapped bytes, so it names a copy that stands in for them.
+                Passed::Reference(target, own_ty) if self.needs_stand_in(target, own_ty) => {
+                    let (copy, value) =
+                        (self.scratch(self.lowering.plan.bytes(own_ty).into()), self.read(target, own_ty));
+                    self.write(copy.into(), own_ty, value);
+                    write_back.push((target, copy, own_ty));
+                    self.pass(Passed::Reference(copy.into(), own_ty), binding, ty, &mut references);
                 }
                 _ => self.pass(passed, binding, ty, &mut references),
             }
@@ -67,11 +68,16 @@ impl Builder<'_, '_> {
 
         let unwind = self.unwind(call.span, SiteKind::Call(None));
         self.push(Op::Call(Box::new(Call { callee, references: references.clone(), unwind, rare: false })));
-        for (bit, byte, ty) in write_back {
-            let value = self.read(byte.into(), ty);
-            self.write(bit, ty, value);
+        for (target, copy, ty) in write_back {
+            let value = self.read(copy.into(), ty);
+            self.write(target, ty, value);
         }
         self.take_outputs(call, Callee { frame, references })
+    }
+
+    fn needs_stand_in(&self, target: Target, ty: TypeId) -> bool {
+        matches!(target.extra, Extra::Bit(_))
+            || (self.is_big_endian(target.address) && self.lowering.plan.has_byte_order(ty))
     }
 
     /// Evaluates the arguments in order. A block's inputs are stored at once, and the rest are left to be passed.

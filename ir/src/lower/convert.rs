@@ -30,7 +30,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn scalar_type(&self, ty: TypeId) -> Scalar {
+    pub fn scalar_type(&self, ty: TypeId) -> Scalar {
         if let TypeKind::Scalar(scalar) = *self.kind(ty) { scalar } else { Scalar::Int(self.storage(ty)) }
     }
 
@@ -125,6 +125,10 @@ impl Builder<'_, '_> {
         let text = self.in_width(text, CharWidth::Narrow);
         let piece = self.joined(text);
         let bits = self.ask(Helper::Parse(scalar), &[piece.address], &[piece.length]);
+        self.parsed(bits, scalar)
+    }
+
+    pub fn parsed(&mut self, bits: Value, scalar: Scalar) -> Value {
         match Cell::of(scalar) {
             Cell::Bool => self.with(Binary::Ne, bits, 0),
             Cell::Int(int) => self.wrap(int, bits),
@@ -132,7 +136,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn in_width(&mut self, text: Text, width: CharWidth) -> Text {
+    pub fn in_width(&mut self, text: Text, width: CharWidth) -> Text {
         if text.width == width {
             return text;
         }

@@ -163,6 +163,7 @@ impl Builder<'_, '_> {
     fn step(&mut self, item: Item, from: TypeId, step: &Step) -> Item {
         Item::Scalar(match (&step.operation, item) {
             (Operation::Convert, item) => return self.convert(item, from, step),
+            (Operation::Flagged(operation), item) => self.flagged(item, operation, step),
             (Operation::Binary(op, operand), Item::Text(text)) => {
                 return Item::Text(self.pick_text(*op, text, operand));
             }

@@ -61,6 +61,7 @@ impl Frame {
         let (mut last_callee, mut spare_bytes) = (None, 0);
         survey::statements(&unit.body, &mut |event| match event {
             Event::Work => work = work.saturating_add(1),
+            Event::JumpBack(_) => {}
             Event::Call(call) => {
                 let callee = lowering.unit(call.unit).1;
                 if last_callee.replace(call.unit) == Some(call.unit) && call.instance.is_some() {

@@ -57,6 +57,7 @@ impl Builder<'_, '_> {
             let current = this.read(counter, ty).scalar();
             let next = this.binary(Binary::Add, current, step);
             this.write(counter, ty, Item::Scalar(next));
+            let end = it.later_end.as_ref().map_or(end, |end| this.lone_value(end));
             let small_step = this.constant(step).map_or(step_storage.bits() < 64, |step| i32::try_from(step).is_ok());
             if storage.bits() < 64 && small_step && (step_storage != IntType::U64 || this.constant(step) >= Some(0)) {
                 return toward(this, at_most, next, end);

@@ -6,10 +6,13 @@
 mod aggregate;
 mod arithmetic;
 mod builder;
+mod byte_order;
 mod call;
 mod convert;
 mod expression;
+mod flags;
 mod frame;
+mod jumps;
 mod loops;
 mod parts;
 mod place;

@@ -1,17 +1,18 @@
 //! Cuts long lists of statements into functions of their own, which compile in linear time and in parallel.
 //!
 //! Every variable is in memory, so a part needs nothing but its unit's references. A part that meets `EXIT`,
-//! `CONTINUE` or `RETURN` leaves a code in a temporary, and its caller finishes the job.
+//! `CONTINUE`, `RETURN` or a jump out of it leaves a code in a temporary, and its caller finishes the job.
 
-use plcjit_frontend::program::Statement;
+use plcjit_frontend::program::{LabelId, Statement};
 use plcjit_runtime::scalar::IntType;
+use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, to};
 use super::survey::{self, Event};
 use crate::ssa::*;
 
 /// The size of a part, in statements and steps: some hundreds of lines.
-const PART_WORK: usize = 2000;
+pub const PART_WORK: usize = 2000;
 
 /// What a call adds to that, since small callees are inlined.
 const CALL_WORK: usize = 8;
@@ -19,18 +20,20 @@ const CALL_WORK: usize = 8;
 /// Where arms are so many that together they would make several parts, each this big becomes one.
 const ARM_WORK: usize = 100;
 
-const CODE: Cell = Cell::Int(IntType::U8);
+const CODE: Cell = Cell::Int(IntType::U32);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Leave {
-    Exit = 1,
+    Exit,
     Continue,
     Return,
+    Goto(LabelId),
 }
 
 pub struct PartExits {
     code: Address,
-    used: Vec<Leave>,
+    /// The ways out that the part takes, each with its code. They are numbered from 1.
+    used: FxHashMap<Leave, i64>,
 }
 
 impl Builder<'_, '_> {
@@ -44,7 +47,7 @@ impl Builder<'_, '_> {
         for (index, &weight) in weights.iter().enumerate() {
             gathered += weight;
             if weights.get(index + 1).is_none_or(|next| gathered + next > PART_WORK) {
-                self.part(&list[start..=index]);
+                self.part(|this| this.in_place(&list[start..=index]));
                 (start, gathered) = (index + 1, 0);
             }
         }
@@ -55,7 +58,7 @@ impl Builder<'_, '_> {
     pub fn arm(&mut self, list: &[Statement], arms: usize) -> Option<Label> {
         let weight: usize = list.iter().map(weight).sum();
         if (ARM_WORK..=PART_WORK).contains(&weight) && weight * arms > 4 * PART_WORK {
-            self.part(list);
+            self.part(|this| this.statements(list));
             return None;
         }
         self.statements(list)
@@ -67,25 +70,26 @@ impl Builder<'_, '_> {
             Leave::Exit => self.innermost_loop.map(|labels| labels.0),
             Leave::Continue => self.innermost_loop.map(|labels| labels.1),
             Leave::Return => self.unit_end,
+            Leave::Goto(label) => self.route_to(label),
         };
         here.unwrap_or_else(|| {
             let exits = self.part_exits.as_mut().expect("only a part lacks its unit's labels");
-            if !exits.used.contains(&how) {
-                exits.used.push(how);
-            }
-            let (address, code) = (exits.code, self.int(how as i64));
+            let fresh = exits.used.len() as i64 + 1;
+            let (address, code) = (exits.code, *exits.used.entry(how).or_insert(fresh));
+            let code = self.int(code);
             self.store(CODE, address, code);
             Label::RETURN
         })
     }
 
-    fn part(&mut self, list: &[Statement]) {
+    pub fn part(&mut self, build: impl FnOnce(&mut Builder) -> Option<Label>) {
         let outer_top = self.scratch_top;
-        let code = self.scratch(1);
+        let code = self.scratch(CODE.bytes().into());
         let mut inner = Builder::new(self.lowering, self.frame.clone(), self.scratch_top);
-        inner.part_exits = Some(PartExits { code, used: Vec::new() });
-        let body = inner.body(|this| to(this.in_place(list).unwrap_or(Label::RETURN)));
-        let used = inner.part_exits.map_or(Vec::new(), |exits| exits.used);
+        inner.part_exits = Some(PartExits { code, used: FxHashMap::default() });
+        let body = inner.body(|this| to(build(this).unwrap_or(Label::RETURN)));
+        let mut used: Vec<_> = inner.part_exits.into_iter().flat_map(|exits| exits.used).collect();
+        used.sort_unstable_by_key(|&(_, code)| code);
         let function = Function { body, part: true, ..inner.function };
         let callee = self.lowering.add(function);
 
@@ -97,21 +101,23 @@ impl Builder<'_, '_> {
             |(reference, index): (&Reference, u32)| Address::fixed(Region::Reference(index), 0, reference.bytes);
         let references = self.frame.references.iter().zip(0..).map(pass_on).collect();
         self.push(Op::Call(Box::new(Call { callee, references, unwind: Unwind::default(), rare: false })));
-        for how in used {
-            let found = self.load(CODE, code);
-            let test = self.with(Binary::Eq, found, how as i64);
-            self.branch(test, |this| Some(this.leave(how)), |_| None);
+        if !used.is_empty() {
+            let (selector, label) = (self.load(CODE, code), self.function.new_label());
+            let cases = used.iter().zip(0..).map(|(&(_, code), body)| Case { low: code, high: code, body }).collect();
+            let ways = used.iter().map(|&(how, _)| Some(how)).chain([None]);
+            let bodies = ways.map(|how| self.body(|this| to(how.map_or(label, |how| this.leave(how))))).collect();
+            self.nest(label, NestKind::Switch { selector, cases }, bodies, Vec::new());
         }
         self.scratch_top = outer_top;
     }
 }
 
-fn weight(statement: &Statement) -> usize {
+pub fn weight(statement: &Statement) -> usize {
     let mut weight = 0;
     survey::statements(std::slice::from_ref(statement), &mut |event| match event {
         Event::Work => weight += 1,
         Event::Call(_) => weight += CALL_WORK,
-        Event::Write(_) => {}
+        Event::Write(_) | Event::JumpBack(_) => {}
     });
     weight
 }

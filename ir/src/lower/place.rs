@@ -170,7 +170,7 @@ impl Builder<'_, '_> {
         self.load(BOUND, bounds.field(16 * dimension + 8 * u32::from(upper), 8))
     }
 
-    fn step_into(&mut self, array: Address, position: Value, stride: u32) -> Address {
+    pub fn step_into(&mut self, array: Address, position: Value, stride: u32) -> Address {
         let bytes = self.with(Binary::Mul, position, stride.into());
         let dynamic = array.dynamic.map_or(bytes, |outer| self.binary(Binary::Add, outer, bytes));
         array.element(dynamic, stride)
@@ -182,12 +182,16 @@ impl Builder<'_, '_> {
             return Item::Text(self.read_text(target, width));
         }
         Item::Scalar(match (self.lowering.plan.cell(ty), extra) {
+            (None, _) if self.is_big_endian(address) => return Item::Aggregate(self.swapped_copy(address, ty)),
             (None, _) => return Item::Aggregate(address),
             (_, Extra::Bit(bit)) => {
                 let byte = self.load(BYTE, address);
                 self.test_bit(byte, bit)
             }
-            (Some(cell), _) => self.load_variable(cell, address),
+            (Some(cell), _) => {
+                let value = self.load_variable(cell, address);
+                if self.is_big_endian(address) { self.swapped(cell, value) } else { value }
+            }
         })
     }
 
@@ -200,6 +204,15 @@ impl Builder<'_, '_> {
     }
 
     pub fn write(&mut self, target: Target, ty: TypeId, item: Item) {
+        let item = match item {
+            Item::Scalar(value) if self.is_big_endian(target.address) => {
+                Item::Scalar(self.swapped(self.cell(ty), value))
+            }
+            Item::Aggregate(source) if self.is_big_endian(target.address) => {
+                Item::Aggregate(self.swapped_copy(source, ty))
+            }
+            item => item,
+        };
         match (item, target.extra) {
             (Item::Scalar(value), Extra::Bit(bit)) => {
                 let byte = self.load(BYTE, target.address);

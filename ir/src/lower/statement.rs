@@ -44,7 +44,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn statements(&mut self, list: &[Statement]) -> Option<Label> {
-        self.in_parts(list).unwrap_or_else(|| self.in_place(list))
+        self.with_labels(list).or_else(|| self.in_parts(list)).unwrap_or_else(|| self.in_place(list))
     }
 
     pub fn in_place(&mut self, list: &[Statement]) -> Option<Label> {
@@ -73,6 +73,8 @@ impl Builder<'_, '_> {
             StatementKind::Exit => return Some(self.leave(Leave::Exit)),
             StatementKind::Continue => return Some(self.leave(Leave::Continue)),
             StatementKind::Return => return Some(self.leave(Leave::Return)),
+            &StatementKind::Goto { label, backward } => return Some(self.goto(label, backward, statement)),
+            StatementKind::Label(_) => unreachable!("a list is cut at its labels"),
         }
         None
     }

@@ -7,6 +7,7 @@ pub enum Event<'a> {
     Work,
     Call(&'a Call),
     Write(&'a Place),
+    JumpBack(LabelId),
 }
 
 pub fn statements<'a>(list: &'a [Statement], on: &mut impl FnMut(Event<'a>)) {
@@ -30,14 +31,19 @@ pub fn statements<'a>(list: &'a [Statement], on: &mut impl FnMut(Event<'a>)) {
             }
             StatementKind::For(it) => {
                 on(Event::Write(&it.counter));
-                [&it.start, &it.end, &it.step].into_iter().for_each(|value| expr(value, on));
+                [&it.start, &it.end, &it.step].into_iter().chain(&it.later_end).for_each(|value| expr(value, on));
                 statements(&it.body, on);
             }
             StatementKind::While { condition, body } | StatementKind::Repeat { body, until: condition } => {
                 expr(condition, on);
                 statements(body, on);
             }
-            StatementKind::Exit | StatementKind::Continue | StatementKind::Return => {}
+            &StatementKind::Goto { label, backward } => {
+                if backward {
+                    on(Event::JumpBack(label));
+                }
+            }
+            StatementKind::Exit | StatementKind::Continue | StatementKind::Return | StatementKind::Label(_) => {}
         }
     }
 }
@@ -100,12 +106,18 @@ fn expr<'a>(it: &'a Expr, on: &mut impl FnMut(Event<'a>)) {
     }
     for step in &it.steps {
         on(Event::Work);
-        match &step.operation {
-            Operation::Binary(_, operand)
-            | Operation::Compare(_, operand)
-            | Operation::AndThen(operand)
-            | Operation::OrElse(operand) => expr(operand, on),
-            Operation::Convert | Operation::Part { .. } | Operation::Unary(_) => {}
-        }
+        operation(&step.operation, on);
+    }
+}
+
+fn operation<'a>(it: &'a Operation, on: &mut impl FnMut(Event<'a>)) {
+    match it {
+        Operation::Binary(_, operand)
+        | Operation::Compare(_, operand)
+        | Operation::AndThen(operand)
+        | Operation::OrElse(operand) => expr(operand, on),
+        // Its flags are scalars, which are never read in place.
+        Operation::Flagged(inner) => operation(inner, on),
+        Operation::Convert | Operation::Part { .. } | Operation::Unary(_) => {}
     }
 }

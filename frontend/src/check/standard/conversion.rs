@@ -6,12 +6,11 @@ use super::table::Conversion;
 use crate::check::Checker;
 use crate::check::coerce::Slot;
 use crate::check::fold::encode;
-use crate::check::types::{self, BOOL, Class, DINT, LREAL, ULINT};
+use crate::check::types::{self, BOOL, Class, LREAL, ULINT};
 use crate::check::untyped::{First, Open};
-use crate::check::value::{Typed, Value, after, assign, known_number, number, read, start};
+use crate::check::value::{Typed, Value, after, assign, known_number, read, start};
 use crate::program::{
-    BinaryOp, CaseArm, Comparison, Constant, Expr, Head, Operation, Section, Statement, StatementKind, TypeId,
-    TypeKind, UnaryOp,
+    CaseArm, Comparison, Constant, Expr, Head, Operation, Section, Statement, StatementKind, TypeId, TypeKind, UnaryOp,
 };
 use crate::{Code, Diagnostic, Span};
 
@@ -71,7 +70,7 @@ impl Checker<'_> {
             }
             Conversion::FromBcd => {
                 let digits = self.bcd_input(value)?;
-                self.then(digits, Operation::Unary(UnaryOp::FromBcd), ULINT, name)
+                self.attempt_step(digits, Operation::Unary(UnaryOp::FromBcd), ULINT, name)
             }
             Conversion::ToBcd => {
                 let whole = self.integer(value, "the input of this conversion")?;
@@ -103,6 +102,10 @@ impl Checker<'_> {
                 let growth = if width == CharWidth::Narrow { 3 } else { 1 };
                 let text = self.types.roomy_string(width, self.types.capacity(from).saturating_mul(growth));
                 self.cast(if own == width { expr } else { self.convert(expr, text) }, to)
+            }
+            (Class::String(_), _) => {
+                let span = expr.span;
+                self.attempt_step(expr, Operation::Convert, to, span)
             }
             _ => self.convert(expr, to),
         })
@@ -169,23 +172,14 @@ impl Checker<'_> {
     /// Memory is little-endian, so only the `big` forms change anything.
     pub(super) fn swap_bytes(&mut self, value: Value, big: bool, want: Option<TypeId>) -> Option<Expr> {
         let Typed { expr, nominal } = self.definite(value, want)?;
-        let ty = self.types.plain(nominal);
-        let (expr, mut first) = (self.cast(expr, ty), Vec::new());
-        let Some(storage) = self.types.storage(ty).filter(|_| big) else {
-            let wanted = "an integer, a bit string, a character or a time";
-            return if big { self.fail(self.wrong_operand("this input", wanted, &expr.into())) } else { Some(expr) };
-        };
-        let (bits, span) = (types::bits(storage), expr.span);
-        let whole = self.pin(self.wrap(expr, bits), &mut first);
-        let swapped = (0..storage.bytes()).map(|byte| {
-            let part =
-                self.then(whole.clone(), Operation::Part { low_bit: 8 * byte as u8 }, types::bits(IntType::U8), span);
-            self.apply(
-                self.convert(part, bits),
-                BinaryOp::ShiftLeft,
-                number((storage.bits() - 8 - 8 * byte).into(), DINT, span),
-            )
-        });
-        Some(after(first, self.wrap(swapped.reduce(|all, part| self.apply(all, BinaryOp::Or, part))?, ty)))
+        let (ty, span) = (self.types.plain(nominal), expr.span);
+        let expr = self.cast(expr, ty);
+        if !big {
+            Some(expr)
+        } else if self.types.storage(ty).is_some() || self.types.class(ty) == Class::Real {
+            Some(self.then(expr, Operation::Unary(UnaryOp::SwapBytes), ty, span))
+        } else {
+            self.fail(self.wrong_operand("this input", "a number, a bit string, a character or a time", &expr.into()))
+        }
     }
 }

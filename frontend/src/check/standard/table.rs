@@ -139,9 +139,10 @@ impl Checker<'_> {
             },
             None => name.split_once("TRUNC_").map(|(from, to)| (from, Conversion::Truncate, to))?,
         };
-        let from = if from.is_empty() { None } else { Some(self.types.elementary(from.strip_suffix('_')?)?) };
+        let mut named = |name| self.types.elementary(name).or_else(|| self.types.synonym(name));
+        let from = if from.is_empty() { None } else { Some(named(from.strip_suffix('_')?)?) };
         let is_open = conversion == Conversion::ToBcd && name.ends_with("TO_BCD");
-        let to = if is_open { None } else { Some(self.types.elementary(to)?) };
+        let to = if is_open { None } else { Some(named(to)?) };
         let is_integer = |ty: Option<TypeId>| ty.is_none_or(|ty| self.types.integer(ty).is_some());
         let exists = match conversion {
             Conversion::Plain => from.zip(to).is_none_or(|(from, to)| self.converts(from, to)),

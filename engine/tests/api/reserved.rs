@@ -1,0 +1,61 @@
+//! Reserved variables whose values come from the real clock, and their cost to programs that do not use them.
+
+use plcjit::{Compiler, Plc, Settings, Stage, Until, Value};
+
+fn glofa(source: &str) -> Compiler {
+    Compiler::new().dialect("glofa".parse().unwrap()).source("main.st", source)
+}
+
+fn plc(source: &str) -> Plc {
+    Plc::new(&glofa(source).compile().unwrap(), &Settings::new().watchdog(None)).unwrap()
+}
+
+fn number(plc: &Plc, name: &str) -> i128 {
+    let Value::Integer(number) = plc.get(name).unwrap() else { panic!("{name} is no integer") };
+    number
+}
+
+/// No processor makes ten million dependent multiplications in a ms.
+const SLOW: &str = "FOR i := 1 TO 10000000 DO x := x * x + 1; END_FOR;";
+
+#[test]
+fn a_program_sees_its_measured_times_on_both_clocks() {
+    let source = format!(
+        "PROGRAM Main VAR i, x : DINT; scan, task : UINT; END_VAR {SLOW} scan := _SCAN_CUR; task := _STSK_MIN; END_PROGRAM"
+    );
+    let (mut simulated, mut real) = (plc(&source), plc(&source));
+    simulated.simulate(2).unwrap();
+    real.run(&Until::new().scans(2), |_, _| {}).unwrap();
+    for plc in [simulated, real] {
+        assert!(number(&plc, "Main.scan") > 0 && number(&plc, "Main.task") > 0);
+        assert!((number(&plc, "_SCAN_MIN")..=number(&plc, "_SCAN_MAX")).contains(&number(&plc, "Main.scan")));
+    }
+}
+
+#[test]
+fn a_host_that_asks_for_times_gets_them_measured() {
+    let mut plc = plc(&format!("PROGRAM Main VAR i, x : DINT; END_VAR {SLOW} END_PROGRAM"));
+    assert_eq!(number(&plc, "_SCAN_MAX"), 0);
+    plc.simulate(1).unwrap();
+    assert!(number(&plc, "_SCAN_MAX") > 0 && number(&plc, "_STSK_MAX") > 0);
+    plc.set("_STSK_NUM", "1").unwrap();
+    assert_eq!(number(&plc, "_STSK_MAX"), 0);
+}
+
+#[test]
+fn the_real_clock_gives_the_scan_flags_and_the_date() {
+    let mut plc = plc("PROGRAM Main VAR firsts, odd : INT; today : BOOL; END_VAR
+        firsts := firsts + BOOL_TO_INT(_1ON); odd := odd + BOOL_TO_INT(_STOG); today := _RTC_DATE > D#2020-01-01;
+    END_PROGRAM");
+    plc.run(&Until::new().scans(3), |_, _| {}).unwrap();
+    assert_eq!((number(&plc, "Main.firsts"), number(&plc, "Main.odd")), (1, 2));
+    assert_eq!((plc.get("Main.today").unwrap(), number(&plc, "_RTC_TIME[7]")), (Value::Bool(true), 0x20));
+}
+
+#[test]
+fn unused_reserved_variables_add_no_code_and_no_signals() {
+    let source = "PROGRAM Main VAR n : INT; END_VAR n := n + 1; END_PROGRAM";
+    let iec = Compiler::new().source("main.st", source);
+    assert_eq!(glofa(source).emit(Stage::Ir).unwrap().text(), iec.emit(Stage::Ir).unwrap().text());
+    assert_eq!(glofa(source).compile().unwrap().signals(5), ["Main.n"]);
+}

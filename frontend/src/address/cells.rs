@@ -1,0 +1,127 @@
+//! Addresses that are cells of their own, and where each lies in one program's image.
+//!
+//! Cells are packed in the order in which they are asked for, so a scan carries no more of the image than it uses,
+//! however far apart their numbers are.
+
+use std::collections::BTreeMap;
+
+use plcjit_runtime::image::{Area, Location};
+use plcjit_runtime::scalar::{IntType, Scalar};
+
+use super::{AREA_BYTES, bit_string};
+use crate::program::TypeId;
+
+/// Cells that differ only in their last level are neighbours, and sort as such.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cell {
+    pub(crate) area: Area,
+    /// `None` for a string.
+    pub(crate) bits: Option<u32>,
+    /// Whether it holds one number or string, which a variable can only give a name to. If not, it is plain bits.
+    pub(crate) typed: bool,
+    row: Vec<u64>,
+    index: u64,
+}
+
+impl Cell {
+    /// The capacity of a string channel.
+    pub(crate) const TEXT_CAPACITY: u32 = 255;
+
+    pub(super) fn of_size(area: Area, bits: u32, mut levels: Vec<u64>) -> Result<Self, String> {
+        if let (1, &[bit @ ..LEVEL_LIMIT]) = (bits, &levels[..]) {
+            levels = vec![bit / 8, bit % 8];
+        }
+        let index = levels.pop().ok_or("write a size (X, B, W, D or L) and numbers, as in `%IW3` or `%IX0.7`")?;
+        if levels.iter().chain([&index]).any(|&level| level >= LEVEL_LIMIT) {
+            return Err(format!("each of its numbers must be below {LEVEL_LIMIT}"));
+        }
+        Ok(Self { area, bits: Some(bits), typed: false, row: levels, index })
+    }
+
+    pub(super) fn channel(area: Area, bits: Option<u32>, levels: Vec<u64>) -> Result<Self, String> {
+        if bits == Some(8) || !matches!(levels.len(), 2 | 3) {
+            return Err("write a size (X, W, D, L or S), then `board.channel` or `rack.board.channel`".into());
+        }
+        Ok(Self { bits, typed: true, ..Self::of_size(area, 0, levels)? })
+    }
+
+    /// What it holds where no declaration says otherwise. `None` for a string.
+    pub fn scalar(&self) -> Option<Scalar> {
+        Some(match (self.bits?, self.typed) {
+            (16, true) => Scalar::Int(IntType::I16),
+            (32, true) => Scalar::Int(IntType::I32),
+            (64, true) => Scalar::Int(IntType::I64),
+            (bits, _) => bit_string(bits),
+        })
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
+        self.bits.map_or(Self::TEXT_CAPACITY + 1, |bits| bits.div_ceil(8)).into()
+    }
+}
+
+/// A longer number has saturated, and could not be told from its neighbours.
+const LEVEL_LIMIT: u64 = u32::MAX as u64;
+
+/// The cells that have a place.
+#[derive(Clone, Debug)]
+pub struct Cells {
+    /// By their first cell.
+    runs: BTreeMap<Cell, Run>,
+    ends: [u64; 3],
+    /// The type of a string channel that no declaration names.
+    pub text: TypeId,
+}
+
+/// Neighbours that lie in a row.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    byte: u64,
+    cells: u64,
+    declared: Option<TypeId>,
+}
+
+impl Cells {
+    pub(crate) fn new(text: TypeId) -> Self {
+        Self { runs: BTreeMap::new(), ends: [0; 3], text }
+    }
+
+    /// Where the cell lies, and the type that a declaration gives it.
+    pub fn find(&self, cell: &Cell) -> Option<(Location, Option<TypeId>)> {
+        let (first, run) = self.run_of(cell)?;
+        let byte = (run.byte + (cell.index - first.index) * cell.bytes()) as u32;
+        // A BOOL that is one bit holds no value but 0 and 1, whatever a host writes to the image.
+        let bit = (cell.bits == Some(1) && run.declared.is_none()).then_some(0);
+        Some((Location { area: cell.area, byte, bit }, run.declared))
+    }
+
+    /// Like [`find`](Self::find), but gives a new cell a place. `None` if its area is full.
+    pub fn place(&mut self, cell: &Cell) -> Option<(Location, Option<TypeId>)> {
+        self.find(cell).or_else(|| self.place_run(cell, 1, None))
+    }
+
+    /// Gives a place to that many neighbours. Runs that overlap must be asked for in the order of their first cells.
+    pub(crate) fn place_run(
+        &mut self,
+        cell: &Cell,
+        cells: u64,
+        declared: Option<TypeId>,
+    ) -> Option<(Location, Option<TypeId>)> {
+        let byte = self.ends[cell.area as usize].next_multiple_of(cell.bytes().min(8));
+        let (first, run) = self.run_of(cell).unwrap_or((cell, Run { byte, cells, declared }));
+        let run = Run { cells: run.cells.max(cells.saturating_add(cell.index - first.index)), ..run };
+        let end = run.cells.saturating_mul(cell.bytes()).saturating_add(run.byte);
+        if end > AREA_BYTES {
+            return None;
+        }
+        self.runs.insert(first.clone(), run);
+        self.ends[cell.area as usize] = end.max(self.ends[cell.area as usize]);
+        self.find(cell)
+    }
+
+    fn run_of(&self, cell: &Cell) -> Option<(&Cell, Run)> {
+        let (first, &run) = self.runs.range(..=cell).next_back()?;
+        let is_neighbour = (first.area, first.bits, &first.row) == (cell.area, cell.bits, &cell.row);
+        (is_neighbour && cell.index - first.index < run.cells).then_some((first, run))
+    }
+}

@@ -1,0 +1,187 @@
+//! Dialects: each is a row of data that the one lexer, parser and checker read.
+//!
+//! Nothing else may ask which dialect it is. A new difference between vendors is a new column here, or a new [`Limit`].
+
+mod limit;
+
+use encoding_rs::Encoding;
+pub(crate) use limit::Limit;
+use plcjit_runtime::blocks::Variant;
+use plcjit_runtime::reserved::{self, Reserved};
+use plcjit_runtime::scalar::TimeKind::{self, Date, DateAndTime, Duration, TimeOfDay};
+use plcjit_runtime::scalar::{IntType, TimeType};
+
+use crate::address::Addressing;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Dialect {
+    /// As `--dialect` spells it.
+    pub name: &'static str,
+    /// TIME, DATE, TOD and DT, then their long forms.
+    pub(crate) times: [TimeType; 8],
+    /// The last year of DATE and DT, for a type whose storage would hold more.
+    pub(crate) last_years: &'static [(TimeKind, i64)],
+    /// Of a STRING or WSTRING that states none.
+    pub(crate) string_capacity: u32,
+    pub(crate) addressing: Addressing,
+    /// Whether values in the process image have their highest byte first.
+    pub(crate) big_endian_image: bool,
+    /// For a file that is neither UTF-8 nor marked as UTF-16.
+    pub(crate) fallback_encoding: &'static Encoding,
+    pub(crate) blocks: Variant,
+    /// Whether `FOR` reads its end again after each pass.
+    pub(crate) rereads_loop_end: bool,
+    /// Whether `:= 5` is a list of one value for an array, and not a mistake.
+    pub(crate) lone_elements: bool,
+    /// Variables that need no declaration. Their roles may change how errors are handled and tasks are run.
+    pub(crate) reserved: &'static [Reserved],
+    pub(crate) limits: &'static [Limit],
+}
+
+impl Dialect {
+    pub const IEC: Dialect = Dialect {
+        name: "iec",
+        times: times(nanoseconds(Duration), nanoseconds(Date), nanoseconds(DateAndTime)),
+        last_years: &[],
+        string_capacity: 255,
+        addressing: Addressing::Units,
+        big_endian_image: false,
+        fallback_encoding: &encoding_rs::WINDOWS_1252_INIT,
+        blocks: Variant::STANDARD,
+        rereads_loop_end: false,
+        lone_elements: false,
+        reserved: &[],
+        limits: &[],
+    };
+
+    pub const ALL: &[Dialect] = &[Self::IEC, OPENPLC, GLOFA, BAOSKY, STRATON, S7];
+
+    /// The dialect of that name, in any case.
+    pub fn named(name: &str) -> Option<&'static Dialect> {
+        Self::ALL.iter().find(|dialect| dialect.name.eq_ignore_ascii_case(name))
+    }
+
+    pub(crate) fn time(&self, kind: TimeKind, long: bool) -> TimeType {
+        self.times[kind as usize + 4 * usize::from(long)]
+    }
+
+    /// What to add to a message about a form that this dialect refuses: the dialects that accept it, if any do.
+    pub(crate) fn hint(&self, accepts: impl Fn(&Dialect) -> bool) -> String {
+        let others = Self::ALL.iter().filter(|other| other.name != self.name && accepts(other));
+        let names: Vec<_> = others.map(|other| format!("`{}`", other.name)).collect();
+        match names.split_last() {
+            None => String::new(),
+            Some((only, [])) => format!("; the dialect {only} accepts it"),
+            Some((last, rest)) => format!("; the dialects {} and {last} accept it", rest.join(", ")),
+        }
+    }
+}
+
+const OPENPLC: Dialect = Dialect {
+    name: "openplc",
+    string_capacity: 126,
+    addressing: Addressing::AreaPerSize,
+    blocks: Variant { falls_at_start: true, stops_at_preset: true, stops_at_zero: true },
+    rereads_loop_end: true,
+    ..Dialect::IEC
+};
+
+const GLOFA: Dialect = Dialect {
+    name: "glofa",
+    times: times(
+        milliseconds(Duration, IntType::U32),
+        days_from(NEW_YEAR_1984),
+        TimeType { epoch_day: NEW_YEAR_1984, ..milliseconds(DateAndTime, IntType::U64) },
+    ),
+    last_years: &[(DateAndTime, 2163)],
+    string_capacity: 30,
+    addressing: Addressing::Slots,
+    fallback_encoding: &encoding_rs::EUC_KR_INIT,
+    reserved: reserved::GLOFA,
+    limits: &[
+        Limit::PointBeforeExponent,
+        Limit::UnsignedBasedNumbers,
+        Limit::TextLength { in_code: 16, initial: 30 },
+        Limit::PlainDurations,
+        Limit::WholeMilliseconds,
+        Limit::SecondDecimals(3),
+        Limit::NameLength(16),
+        Limit::DeviceNameLength(8),
+        Limit::ReservedWords(
+            "OK STEP LD LDN ST STN S R ANDN ORN XORN ADD SUB MUL DIV GT GE EQ NE LE LT \
+             JMP JMPC JMPCN JMPN CAL CALC CALCN CALN RET RETC RETCN RETN",
+        ),
+        Limit::ReservedBlockNames,
+        Limit::NoStringArrays,
+        Limit::VolatileInputsAndOutputs,
+        Limit::GlobalsThroughExternals,
+        Limit::GlobalsStayInResource,
+        Limit::OneFunctionOutput,
+        Limit::NoFunctionInitials,
+        Limit::NoFunctionExternals,
+        Limit::NoFunctionInstances,
+        Limit::AddressesInProgramsOnly,
+        Limit::NoProgramParameters,
+        Limit::NoProgramCalls,
+    ],
+    ..Dialect::IEC
+};
+
+const BAOSKY: Dialect = Dialect {
+    name: "baosky",
+    times: times(milliseconds(Duration, IntType::I32), nanoseconds(Date), nanoseconds(DateAndTime)),
+    fallback_encoding: &encoding_rs::GBK_INIT,
+    lone_elements: true,
+    limits: &[Limit::UnsignedBasedNumbers, Limit::WholeMilliseconds, Limit::WholeNanoseconds, Limit::SingleUnderscores],
+    ..Dialect::IEC
+};
+
+const STRATON: Dialect = Dialect {
+    name: "straton",
+    times: times(milliseconds(Duration, IntType::I32), nanoseconds(Date), nanoseconds(DateAndTime)),
+    addressing: Addressing::Channels,
+    limits: &[
+        Limit::ReadOnlyInputs,
+        Limit::ArraysFromZero,
+        Limit::ArrayDimensions(3),
+        Limit::ArrayItems(65_535),
+        Limit::StatedCapacity(255),
+        Limit::SingleUnderscoresInVariables,
+        Limit::NoUnitNamesForVariables,
+    ],
+    ..Dialect::IEC
+};
+
+const S7: Dialect = Dialect {
+    name: "s7",
+    times: times(milliseconds(Duration, IntType::I32), days_from(NEW_YEAR_1990), nanoseconds(DateAndTime)),
+    last_years: &[(Date, 2168)],
+    string_capacity: 254,
+    addressing: Addressing::Bytes,
+    big_endian_image: true,
+    ..Dialect::IEC
+};
+
+const NEW_YEAR_1984: i32 = 5113;
+const NEW_YEAR_1990: i32 = 7305;
+
+/// A time of day counts in the steps of a duration, and the long forms are the same in every dialect.
+const fn times(duration: TimeType, date: TimeType, date_and_time: TimeType) -> [TimeType; 8] {
+    const fn long(kind: TimeKind) -> TimeType {
+        TimeType { long: true, ..nanoseconds(kind) }
+    }
+    let time_of_day = TimeType { kind: TimeOfDay, ..duration };
+    [duration, date, time_of_day, date_and_time, long(Duration), long(Date), long(TimeOfDay), long(DateAndTime)]
+}
+
+const fn nanoseconds(kind: TimeKind) -> TimeType {
+    TimeType { kind, long: false, storage: IntType::I64, tick_ns: 1, epoch_day: 0 }
+}
+
+const fn milliseconds(kind: TimeKind, storage: IntType) -> TimeType {
+    TimeType { storage, tick_ns: 1_000_000, ..nanoseconds(kind) }
+}
+
+const fn days_from(epoch_day: i32) -> TimeType {
+    TimeType { storage: IntType::U16, tick_ns: plcjit_runtime::calendar::NANOS_PER_DAY, epoch_day, ..nanoseconds(Date) }
+}

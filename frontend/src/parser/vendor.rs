@@ -1,0 +1,110 @@
+//! Vendors' spellings that every dialect accepts: their words for sections, `GOTO` and labels, and `SYS.`.
+//!
+//! None of their words is reserved. Each counts only where the standard's grammar could make nothing of a name.
+
+use rustc_hash::FxHashMap;
+
+use super::{Parsed, Parser};
+use crate::ast::{Retention, StatementKind, VarSection};
+use crate::lexer::{Kind, Token};
+use crate::names::Symbol;
+
+/// A first word, any second one, and the section that they open.
+const SECTIONS: [(&str, Option<&str>, Kind); 7] = [
+    ("INPUT", None, Kind::VarInput),
+    ("OUTPUT", None, Kind::VarOutput),
+    ("INOUT", None, Kind::VarInOut),
+    ("TEMP", None, Kind::VarTemp),
+    ("LOCAL", Some("CONSTANT"), Kind::Var),
+    ("GLOBAL", Some("CONSTANT"), Kind::VarGlobal),
+    ("GLOBAL", Some("VARIABLE"), Kind::VarGlobal),
+];
+
+/// Names that are more likely a type than the start of a statement, after `name :`.
+const COMMON_TYPES: [&str; 16] = [
+    "BOOL", "SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT", "BYTE", "WORD", "DWORD", "REAL", "LREAL",
+    "TIME", "STRING",
+];
+
+impl Parser<'_> {
+    /// If a vendor's words open a section here, turns them into the standard's.
+    pub(super) fn translate_section(&mut self) {
+        let next = self.ahead(1);
+        if self.kind() != Kind::Name || !matches!(next.kind, Kind::Name | Kind::EndVar) {
+            return;
+        }
+        let is_here = |&(first, second, _): &(_, Option<_>, _)| {
+            self.at_word(first) && second.is_none_or(|second| self.is_word(next, second))
+        };
+        let Some((_, second, kind)) = SECTIONS.into_iter().find(is_here) else { return };
+        if second == Some("VARIABLE") {
+            self.tokens[self.at + 1] = Token { end: next.end, ..self.token() };
+            self.at += 1;
+        }
+        self.treat_as(kind);
+    }
+
+    /// Takes the qualifier that is part of a word such as `VAR_RETAIN`.
+    pub(super) fn joined_qualifier(&self, section: &mut VarSection) {
+        let last = self.text(section.span).rsplit('_').next().unwrap_or_default();
+        if last.eq_ignore_ascii_case("CONSTANT") {
+            section.constant = Some(section.span);
+        } else if last.eq_ignore_ascii_case("RETAIN") {
+            section.retention = Some((Retention::Retain, section.span));
+        }
+    }
+
+    /// Takes the `SYS.` before the name of a standard type.
+    pub(super) fn eat_standard_namespace(&mut self) -> bool {
+        self.ahead(1).kind == Kind::Dot && self.eat_word("SYS") && self.eat(Kind::Dot)
+    }
+
+    /// `GOTO label;` or `label:`, if one starts at this name.
+    pub(super) fn goto_or_label(&mut self) -> Option<Parsed<StatementKind>> {
+        match self.ahead(1).kind {
+            Kind::Name if self.eat_word("GOTO") => {
+                let label = self.take_name();
+                Some(self.semicolon().map(|()| StatementKind::Goto(label)))
+            }
+            Kind::Colon if self.is_jump_target() || !self.may_be_no_label() => {
+                let label = self.take_name();
+                self.bump();
+                Some(Ok(StatementKind::Label(label)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether `name :` looks like a declaration that is out of place, or like a slip for `name :=`.
+    fn may_be_no_label(&self) -> bool {
+        let next = self.ahead(2);
+        let starts_statement = match next.kind {
+            Kind::Name => {
+                let is_type = COMMON_TYPES.iter().any(|ty| self.is_word(next, ty));
+                self.is_word(next, "GOTO") || (self.ahead(3).kind.follows_variable() && !is_type)
+            }
+            kind => kind.is_landmark() || matches!(kind, Kind::Semicolon | Kind::Address),
+        };
+        !starts_statement && !next.starts_line
+    }
+
+    /// Whether this is the only `name :` of its body that a `GOTO` can mean. Then it starts no arm of a `CASE`.
+    pub(super) fn is_jump_target(&self) -> bool {
+        self.ahead(1).kind == Kind::Colon
+            && self.kind() == Kind::Name
+            && self.body.jump_targets.get_or_init(|| self.jump_targets()).get(&self.token().symbol) == Some(&1)
+    }
+
+    /// How often `name :` stands in the body, for each name that follows a `GOTO`.
+    fn jump_targets(&self) -> FxHashMap<Symbol, u32> {
+        let pairs = || self.tokens[self.body.start..].windows(2).take_while(|pair| !pair[0].kind.ends_unit());
+        let jumps = pairs().filter(|pair| pair[1].kind == Kind::Name && self.is_word(pair[0], "GOTO"));
+        let mut targets: FxHashMap<_, _> = jumps.map(|pair| (pair[1].symbol, 0)).collect();
+        if !targets.is_empty() {
+            for pair in pairs().filter(|pair| pair[0].kind == Kind::Name && pair[1].kind == Kind::Colon) {
+                targets.entry(pair[0].symbol).and_modify(|count| *count += 1);
+            }
+        }
+        targets
+    }
+}
