@@ -20,14 +20,14 @@ pub(crate) struct Variable {
     bytes: usize,
     /// For a date or time: its step in ns, and its first day.
     scale: (i64, i32),
-    /// Whether the program or the host may depend on it during a scan.
-    live: bool,
+    /// Whether the program names it.
+    used: bool,
 }
 
 pub(crate) struct System {
     variables: Vec<Variable>,
-    /// Whether any scan needs the attention of [`Self::before_scan`] or [`Self::after_scan`].
-    active: bool,
+    /// Those that need attention before or after each scan, since the program names them or the host has set them.
+    live: Vec<Variable>,
     /// Simulated scans are timed only once the program or the host has asked for their times.
     timed: AtomicBool,
     now_ns: i64,
@@ -61,7 +61,7 @@ impl Variable {
         } else {
             (1, 0)
         };
-        Some(Self { role, offset: place.offset, bytes: shape.bytes as usize, scale, live: used })
+        Some(Self { role, offset: place.offset, bytes: shape.bytes as usize, scale, used })
     }
 
     fn holds(&self, offset: usize) -> bool {
@@ -69,7 +69,7 @@ impl Variable {
     }
 
     fn needs_scans(&self) -> bool {
-        self.live && matches!(self.role, Role::Reading(_) | Role::Alarms | Role::Warnings)
+        matches!(self.role, Role::Reading(_) | Role::Alarms | Role::Warnings)
     }
 
     fn is_time(&self) -> bool {
@@ -81,8 +81,8 @@ impl System {
     pub fn new(variables: &[Variable], tasks: usize, starting_up: bool) -> Self {
         Self {
             variables: variables.to_vec(),
-            active: starting_up || variables.iter().any(Variable::needs_scans),
-            timed: variables.iter().any(|variable| variable.live && variable.is_time()).into(),
+            live: variables.iter().filter(|variable| variable.used && variable.needs_scans()).copied().collect(),
+            timed: variables.iter().any(|variable| variable.used && variable.is_time()).into(),
             now_ns: 0,
             wall_clock_ns: 0,
             scan: 0,
@@ -97,7 +97,7 @@ impl System {
 
     /// If not, a simulation may run its scans alone, and [`Self::reach`] the last.
     pub fn watches_scans(&self) -> bool {
-        self.active || self.is_timed()
+        self.starting_up || !self.live.is_empty() || self.is_timed()
     }
 
     pub fn is_timed(&self) -> bool {
@@ -113,7 +113,7 @@ impl System {
     }
 
     pub fn before_scan(&self, block: &mut [u8]) {
-        for variable in self.variables.iter().filter(|variable| self.active && variable.live) {
+        for variable in &self.live {
             if let Some(bytes) = self.value(variable, block) {
                 block[variable.offset..][..variable.bytes].copy_from_slice(&bytes[..variable.bytes]);
             }
@@ -124,14 +124,12 @@ impl System {
     pub fn after_scan(&mut self, task: usize, duration: Duration, block: &mut [u8]) -> Option<(usize, u16)> {
         self.busy += duration;
         self.task_times[task].record(duration);
-        if !self.active {
-            return None;
-        }
-        if let Some(warnings) = self.bytes(Role::Warnings, block, true) {
+
+        if let Some(warnings) = bytes(&self.live, Role::Warnings, block) {
             let warned = warnings.iter().any(|&bit| bit != 0);
             self.set(Role::Warned, warned, block);
         }
-        let codes = self.bytes(Role::Alarms, block, true)?.as_chunks().0.iter().map(|&code| u16::from_le_bytes(code));
+        let codes = bytes(&self.live, Role::Alarms, block)?.as_chunks().0.iter().map(|&code| u16::from_le_bytes(code));
         let alarm = codes.enumerate().find(|&(_, code)| code != 0);
         self.set(Role::Alarmed, alarm.is_some(), block);
         alarm.filter(|_| !self.is_set(Role::AlarmMask, block))
@@ -156,9 +154,8 @@ impl System {
 
     /// A host has written at this offset.
     pub fn note_write(&mut self, offset: usize) {
-        if let Some(variable) = self.variables.iter_mut().find(|variable| variable.holds(offset)) {
-            variable.live = true;
-            self.active |= variable.needs_scans();
+        if !self.live.iter().any(|variable| variable.holds(offset)) {
+            self.live.extend(self.variables.iter().find(|variable| variable.holds(offset) && variable.needs_scans()));
         }
     }
 
@@ -209,16 +206,11 @@ impl System {
             }
             Reading::ScanTime(statistic) => self.scan_times.get(statistic).into(),
             Reading::TaskTime(statistic) => {
-                let task = u16::from_le_bytes(*self.bytes(Role::TimedTask, block, false)?.first_chunk()?);
+                let task = u16::from_le_bytes(*bytes(&self.variables, Role::TimedTask, block)?.first_chunk()?);
                 self.task_times.get(usize::from(task)).map_or(0, |times| times.get(statistic)).into()
             }
         };
         Some(number.to_le_bytes())
-    }
-
-    fn bytes<'a>(&self, role: Role, block: &'a [u8], only_live: bool) -> Option<&'a [u8]> {
-        let variable = self.with_role(role).filter(|variable| variable.live || !only_live)?;
-        Some(&block[variable.offset..][..variable.bytes])
     }
 
     fn is_set(&self, role: Role, block: &[u8]) -> bool {
@@ -232,6 +224,11 @@ impl System {
     fn with_role(&self, role: Role) -> Option<&Variable> {
         self.variables.iter().find(|variable| variable.role == role)
     }
+}
+
+fn bytes<'a>(variables: &[Variable], role: Role, block: &'a [u8]) -> Option<&'a [u8]> {
+    let variable = variables.iter().find(|variable| variable.role == role)?;
+    Some(&block[variable.offset..][..variable.bytes])
 }
 
 impl Times {

@@ -111,8 +111,7 @@ impl Sources {
             for other in others
                 .filter(|other| !other.fallback_encoding.is_single_byte() && valid.contains(&other.fallback_encoding))
             {
-                error.message +=
-                    &format!(", while the dialect `{}` reads {}", other.name, other.fallback_encoding.name());
+                error.message += &format!("; the dialect `{}` reads {}", other.name, other.fallback_encoding.name());
             }
             error.notes.push("every dialect reads a file that is saved as UTF-8".to_owned());
         }

@@ -36,6 +36,37 @@ fn in_body(sample: &str) -> String {
 }
 
 #[test]
+fn habits_from_other_languages() {
+    let samples = [
+        "FOR k := 1 TO 3 DO data[k] := k; END_FOR;",
+        "FOR speed := 1 TO count DO END_FOR;",
+        "timer(IN = ok AND ok, PT = T#5s);",
+        "timer(Q = ok);",
+        "CASE speed OF 1: ok := TRUE; BREAK; END_CASE;",
+        "CASE speed OF 1: ; DEFAULT: ; END_CASE;",
+        "BEGIN ok := TRUE;",
+        "setpoint := INT_TO_REAL(count);",
+        "ok := 1 < speed < 5;",
+        "ok := speed AND 4 = 4;",
+        "speed := ROUND(setpoint);",
+        "ok := I0.0;",
+        "ok := 5.5;",
+        "lamp := INT_TO_Light(1);",
+        "text := 'it''s';",
+        "setpoint := 1,5;",
+        "VAR a : ARRAY[1..2] OF INT := (1, 2); END_VAR",
+        "VAR a : ARRAY[1..2] OF INT := {1, 2}; END_VAR",
+        "VAR a : ARRAY[1..2, 1..2] OF INT := [[1, 2, 3]]; END_VAR",
+        "VAR 1st : BOOL; END_VAR",
+        "END_PROGRAM STRUCT a : INT; END_STRUCT PROGRAM Other",
+        "END_PROGRAM Pair : STRUCT a : INT; END_STRUCT; PROGRAM Other",
+        "END_PROGRAM CONFIGURATION C TASK T(INTERVAL := 10); END_CONFIGURATION PROGRAM Other",
+        "END_PROGRAM CONFIGURATION C TASK T(PRIORITY := 1); PROGRAM m : Main(timer WITH T); END_CONFIGURATION PROGRAM Other",
+    ];
+    snapshot("habits", in_body, &samples);
+}
+
+#[test]
 fn values() {
     let samples = [
         "speed := setpoint * 0.8;",

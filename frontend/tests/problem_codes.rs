@@ -46,7 +46,7 @@ fn unprintable_example(code: Code) -> Vec<u8> {
             let types: String = (0..=200).map(|level| format!("T{level} : ARRAY[1..1] OF T{};", level + 1)).collect();
             format!("TYPE {types} T201 : INT; END_TYPE").into()
         }
-        Code::TooManyErrors => format!("PROGRAM Main {} END_PROGRAM", "unknown := 1;\n".repeat(1000)).into(),
+        Code::TooManyErrors => format!("PROGRAM Main {} END_PROGRAM", "EXIT;\n".repeat(1000)).into(),
         Code::OnlyComments => b"(* nothing *)".into(),
         _ => panic!("{code} has no example"),
     }

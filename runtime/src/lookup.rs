@@ -173,10 +173,18 @@ impl Directory {
         let roots = &self.symbols.roots;
         let (word, rest) = split_word(name);
         let up_to = |rest: &'a str| {
-            let root = self.named(roots, self.symbols.shapes.len(), name[..name.len() - rest.len()].trim_end())?;
+            let start = name[..name.len() - rest.len()].trim_end();
+            let root = self.named(roots, self.symbols.shapes.len(), start).or_else(|| {
+                let start = fold(start);
+                self.symbols
+                    .aliases
+                    .iter()
+                    .find(|(alias, _)| fold(alias) == start)
+                    .map(|&(_, root)| &roots[root as usize])
+            })?;
             Some((self.place_of(root, BLOCK)?, rest))
         };
-        // An instance whose name another resource has taken is called `resource.instance`.
+        // What belongs to a resource is also called `resource.name`, and only that if another has taken its name.
         if let Some(found) = up_to(rest).or_else(|| up_to(split_word(rest.strip_prefix('.')?).1)) {
             return Ok(found);
         }
@@ -185,7 +193,16 @@ impl Directory {
             let field = self.named(self.fields(root.shape), root.shape.0 as usize, word)?;
             Some(format!("{}.{}", root.name, field.name))
         });
-        let near = inside.as_deref().or_else(|| nearest(word, roots.iter().map(|root| root.name.as_str())));
+        let in_resource = || {
+            roots
+                .iter()
+                .map(|root| &*root.name)
+                .find(|root| root.split_once('.').is_some_and(|(_, own)| fold(own) == fold(word)))
+        };
+        let near = inside
+            .as_deref()
+            .or_else(in_resource)
+            .or_else(|| nearest(word, roots.iter().map(|root| root.name.as_str())));
         let advice = near.map(|near| format!("; did you mean `{near}{rest}`?")).unwrap_or_default();
         Err(format!("there is no global or program named `{word}`{advice}"))
     }

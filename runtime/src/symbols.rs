@@ -8,6 +8,8 @@ pub struct Symbols {
     pub shapes: Vec<Shape>,
     /// The globals and the program instances.
     pub roots: Vec<Field>,
+    /// Further names for some of the roots, each with its position.
+    pub aliases: Vec<(String, u32)>,
     /// Whether each scalar in the process image has its highest byte first.
     pub big_endian_image: bool,
 }

@@ -85,7 +85,7 @@ fn counted(numbers: &[u64], bits: u32, step: u32, dialect: &Dialect) -> Result<(
             let within = if dialect.big_endian_image { bit ^ (unit - 8) } else { bit };
             Ok((index * u64::from(step.max(8)) + within, 1))
         }
-        _ => Err("write a size (X, B, W, D or L) and a number, as in `%MW3`, or a bit, as in `%MB0.7`".into()),
+        _ => Err("write a size (X, B, W, D or L) and a number, as in `%IW3`, or a bit, as in `%IX0.7`".into()),
     }
 }
 

@@ -30,6 +30,7 @@ impl Checker<'_> {
         if self.unit(unit).kind == UnitKind::Program && self.written_unit().is_some() {
             self.forbid(Limit::NoProgramCalls, callee);
         }
+        self.check_not_compared(unit, &list)?;
         let mut call = Call { unit, instance, arguments: Vec::with_capacity(list.len()), outputs: Vec::new(), span };
         let mut before = Vec::new();
         let mut given = FxHashSet::default();
@@ -61,6 +62,9 @@ impl Checker<'_> {
         }
         if matched && !damaged {
             self.check_references_given(unit, &given, callee)?;
+            if sound && next > 0 && list.iter().all(|argument| matches!(argument.kind, ArgumentKind::Positional)) {
+                self.doubt_argument_count(unit, next, callee);
+            }
         }
         if let Some((target, negated)) = eno {
             let declared = self.scope(unit).bindings.get(&self.eno).and_then(|binding| binding.root);
@@ -191,7 +195,7 @@ impl Checker<'_> {
             return Some(());
         } else if section == Section::InOut || self.types.is_open_array(ty) {
             let writes = section == Section::InOut && !binding.constant;
-            Argument::Reference(self.reference_argument(&argument.value, ty, binding.name, writes, call, before)?)
+            Argument::Reference(self.reference_argument(&argument.value, ty, binding.name, writes, before)?)
         } else {
             Argument::Value(self.value_as(&argument.value, ty, Slot::Variable(binding.name))?)
         };
@@ -234,7 +238,6 @@ impl Checker<'_> {
         ty: TypeId,
         parameter: Span,
         writes: bool,
-        call: &mut Call,
         before: &mut Vec<Statement>,
     ) -> Option<Place> {
         let name = self.quote(parameter);
@@ -279,20 +282,40 @@ impl Checker<'_> {
         }
         let Reference { place, before: first, at, .. } = *reference;
         before.extend(first);
-        let is_bit = match at {
+        self.passes_bits |= match at {
             Some(At::Fixed(location)) => location.bit.is_some(),
             Some(At::Open(_)) => self.types.same(own, BOOL),
             None => false,
         };
-        if !is_bit {
-            return Some(place);
-        }
-        // One bit of the process image is not laid out like a BOOL, so a copy goes in and comes back.
-        let bit = self.pin_place(place, before);
-        let copy = self.spill(read(bit.clone()), before);
-        if writes {
-            call.outputs.push(Assignment { value: read(copy.clone()), target: bit, low_bit: None });
-        }
-        Some(copy)
+        Some(place)
+    }
+
+    /// Refuses `IN = x` where `IN` is a parameter and no variable, which is a slip for `IN := x`.
+    fn check_not_compared(&mut self, unit: UnitId, list: &[&ast::Argument]) -> Option<()> {
+        let slip = list.iter().filter(|it| matches!(it.kind, ArgumentKind::Positional)).find_map(|argument| {
+            let mut leftmost = std::iter::successors(Some(&argument.value), |expr| {
+                if let ast::ExprKind::Binary(left, _) = &expr.kind { Some(left) } else { None }
+            });
+            leftmost.find_map(|expr| match &expr.kind {
+                ast::ExprKind::Binary(left, rest)
+                    if rest[0].op == ast::BinaryOp::Equal
+                        && let ast::ExprKind::Name(name) = left.kind =>
+                {
+                    let (variable, _) = self
+                        .parameter(unit, name)
+                        .filter(|_| self.binding(name).is_none() && !self.is_member_name(left))?;
+                    Some((name, variable, rest[0].op_span))
+                }
+                _ => None,
+            })
+        });
+        let Some((name, variable, span)) = slip else { return Some(()) };
+        let arrow = if self.variable_of(unit, variable).section == Section::Output { "=>" } else { ":=" };
+        let refusal = Diagnostic::new(
+            Code::WrongOperator,
+            span,
+            format!("`=` compares; it takes `{arrow}` to connect a parameter"),
+        );
+        self.fail(refusal.help(format!("write `{} {arrow} …`", self.spelling(name))))
     }
 }

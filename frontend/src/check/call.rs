@@ -218,13 +218,21 @@ impl Checker<'_> {
             }
             Some(_) => "only functions, instances and programs can be called".to_owned(),
             None if is_elementary => format!("to convert a value, call `TO_{}`", self.capitals(name)),
+            None if self.converts_enumeration(name) => {
+                let unknown =
+                    Diagnostic::new(Code::UnknownName, name.span, format!("there is no conversion named `{spelling}`"));
+                return self.fail(unknown.help("`TO_INT` gives a member's number; an enumeration with a base type, as in `INT (A, B)`, takes integers as they are"));
+            }
             None => {
                 let unknown = Diagnostic::new(
                     Code::UnknownName,
                     name.span,
                     format!("there is no function or instance named `{spelling}`"),
                 );
-                if let Some(near) = self.may_suggest().then(|| standard::nearest_conversion(spelling)).flatten() {
+                if matches!(self.capitals(name), "ROUND" | "FLOOR" | "CEIL") {
+                    return self.fail(unknown.help("`TO_DINT` rounds to the nearest integer, and `TRUNC` toward zero"));
+                } else if let Some(near) = self.may_suggest().then(|| standard::nearest_conversion(spelling)).flatten()
+                {
                     self.suggestions += 1;
                     return self.fail(unknown.label("not declared").help(format!("did you mean `{near}`?")));
                 }
@@ -240,6 +248,15 @@ impl Checker<'_> {
             Diagnostic::new(Code::NotCallable, name.span, format!("`{spelling}` is a type, which cannot be called"))
                 .help(help),
         )
+    }
+
+    /// Whether the name looks like `X_TO_Y` or `TO_Y`, with a type of the user's on one side.
+    fn converts_enumeration(&self, name: Name) -> bool {
+        let Some((from, to)) = self.capitals(name).split_once("TO_") else { return false };
+        let mut types =
+            self.top.defined.iter().filter(|found| found.unit.is_none()).map(|found| self.sources.text(found.name));
+        self.may_suggest()
+            && types.any(|ty| ty.eq_ignore_ascii_case(to) || ty.eq_ignore_ascii_case(from.trim_end_matches('_')))
     }
 
     fn callable_names(&self) -> Vec<&str> {

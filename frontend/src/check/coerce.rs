@@ -139,6 +139,7 @@ impl Checker<'_> {
         };
         let is_text = matches!(value, Value::Typed(typed) if matches!(known(&typed.expr), Some(Constant::Text(_))));
         Some(match (from, self.types.class(ty)) {
+            (None, Class::Bool) if text.parse::<f64>().is_ok() => "write `TRUE` or `FALSE`".to_owned(),
             (None | Some(Class::Integer(_) | Class::Real), Class::Bool) => format!("compare it, as in `{text} <> 0`"),
             (Some(Class::String(_)), Class::Bool) => format!("compare it, as in `{text} <> ''`"),
             (Some(Class::Aggregate), _) | (_, Class::Aggregate) => {

@@ -244,7 +244,11 @@ impl<'a> Checker<'a> {
 
     fn interval(&mut self, written: &ast::Expr, has_trigger: bool) -> Option<i64> {
         let long = self.dialect.time(TimeKind::Duration, true);
-        let interval = self.value_as(written, types::time(long.kind, long.long), Slot::Role("an interval"))?;
+        let (value, slot) = (self.value(written, None)?, Slot::Role("an interval"));
+        // An LTIME will do, but users know an interval as a TIME.
+        let is_long = value.nominal().is_some_and(|ty| self.types.class(ty) == Class::Time(long));
+        let interval = self.coerce(value, types::time(long.kind, is_long), slot)?;
+        let interval = self.cast(interval, types::time(long.kind, true));
         let Constant::Int(ticks) = self.constant(&interval, "an interval")? else { return None };
         match i64::try_from(ticks * i128::from(long.tick_ns)) {
             Ok(0) if has_trigger => None,

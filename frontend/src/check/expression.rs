@@ -32,7 +32,10 @@ impl Checker<'_> {
                 let span = Span { end: expr.span.start + length, ..expr.span };
                 match op {
                     ast::UnaryOp::Not => self.unary(UnaryOp::Not, value, span)?,
-                    ast::UnaryOp::Negate => self.unary(UnaryOp::Negate, value, span)?,
+                    ast::UnaryOp::Negate => {
+                        self.doubt_negation(&value, expr.span);
+                        self.unary(UnaryOp::Negate, value, span)?
+                    }
                     ast::UnaryOp::Plus => match value.nominal().map(|ty| self.types.class(ty)) {
                         None | Some(Class::Integer(_) | Class::Real | Class::Time(_)) => value,
                         _ => return self.fail(self.wrong_operand("the operand of `+`", "a number", &value)),
@@ -59,6 +62,7 @@ impl Checker<'_> {
         // In `IDLE = state`, it is the right side that says whose member the left is.
         let mut early = (compares && self.is_member_name(first)).then(|| self.value(&rest[0].value, None));
         let mut left = self.value(first, early.as_ref().and_then(|right| right.as_ref()?.nominal()).or(want));
+        left.iter().filter(|_| compares).for_each(|left| self.doubt_comparison(first, left));
         for operand in rest {
             let right = early.take().unwrap_or_else(|| {
                 let context = if compares { left.as_ref().and_then(Value::nominal) } else { want };

@@ -61,12 +61,14 @@ impl Checker<'_> {
     }
 
     /// Gives `Some(None)` for a value that statements assign.
-    fn fill(&mut self, written: &ast::Initial, site: Site) -> Option<Option<Initial>> {
+    fn fill(&mut self, written: &ast::Initial, mut site: Site) -> Option<Option<Initial>> {
         let (form, suits) = match &written.kind {
             InitialKind::Value(expr) => return self.fill_value(expr, site),
             InitialKind::Elements(elements) => match self.types.kind(site.ty).clone() {
                 TypeKind::Array { element, bounds } => {
-                    return self.fill_array(elements, element, &bounds, site).map(Some);
+                    return self
+                        .fill_array(elements, element, &bounds, (0, 0), &mut site)
+                        .map(|runs| Some(Initial::Elements(runs)));
                 }
                 _ => ("square brackets", "an array"),
             },
@@ -165,20 +167,35 @@ impl Checker<'_> {
         sound.then_some(Initial::Fields(fields))
     }
 
+    /// Fills from the element `first` on: the whole array, or a row of it once `depth` indexes are fixed.
     fn fill_array(
         &mut self,
         written: &[ast::Element],
         element: TypeId,
         bounds: &[(i64, i64)],
-        mut site: Site,
-    ) -> Option<Initial> {
-        let room = element_count(bounds);
+        (first, depth): (u64, usize),
+        site: &mut Site,
+    ) -> Option<Vec<(u64, Option<Initial>)>> {
+        let (room, row) = (element_count(&bounds[depth..]), element_count(&bounds[depth + 1..]));
+        let has_rows = depth + 1 < bounds.len() && self.types.array(element).is_none();
         let mut runs = Vec::with_capacity(written.len());
         let (mut position, mut sound) = (0u64, true);
         for entry in written {
+            if let (None, Some(InitialKind::Elements(inner))) = (&entry.repeat, entry.value.as_ref().map(|it| &it.kind))
+                && has_rows
+                && position % row == 0
+                && position < room
+            {
+                let filled =
+                    self.fill_array(inner, element, bounds, (first.saturating_add(position), depth + 1), site)?;
+                let rest = row - filled.iter().map(|(count, _)| count).sum::<u64>();
+                runs.extend(filled.into_iter().chain((rest > 0).then_some((rest, None))));
+                position = position.saturating_add(row);
+                continue;
+            }
             let (count, value) = self.entry(entry);
             let filled = value.map_or(Some(None), |value| {
-                self.fill_run(value, (position, count.unwrap_or(1)), element, bounds, &mut site)
+                self.fill_run(value, (first.saturating_add(position), count.unwrap_or(1)), element, bounds, site)
             });
             let Some((count, value)) = count.zip(filled) else {
                 sound = false;
@@ -186,14 +203,15 @@ impl Checker<'_> {
             };
             if count > room - position {
                 let elements = counted(room as usize, "element", "elements");
-                let message = format!("`{}` has {elements}, but more values are given", self.quote(site.owner));
+                let part = if depth > 0 { "a row of " } else { "" };
+                let message = format!("{part}`{}` has {elements}, but more values are given", self.quote(site.owner));
                 return self
                     .fail(Diagnostic::new(Code::BadInitial, entry.span, message).label("this goes past the end"));
             }
             runs.extend((count > 0).then_some((count, value)));
             position += count;
         }
-        sound.then_some(Initial::Elements(runs))
+        sound.then_some(runs)
     }
 
     /// How often, and what. `N(4)` is a repeat where `N` is a variable, and a call otherwise.

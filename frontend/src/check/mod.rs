@@ -13,6 +13,7 @@ mod configuration;
 mod declare_type;
 mod declare_variable;
 mod defaults;
+mod doubts;
 mod expression;
 mod fold;
 mod initial;
@@ -37,6 +38,7 @@ mod value;
 mod writes;
 
 use plcjit_runtime::blocks;
+use plcjit_runtime::image::Location;
 use plcjit_runtime::scalar::CharWidth;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -88,12 +90,15 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
         order: order::Order::default(),
         enumerations: FxHashMap::default(),
         members_so_far: FxHashMap::default(),
+        address_types: FxHashMap::default(),
+        passes_bits: false,
         unit: None,
         body: None,
     };
     checker.collect(&files);
     checker.resolve_declarations();
     checker.place_declared_cells();
+    checker.type_addresses();
     checker.check_limits(&files);
     for unit in 0..checker.scopes.len() {
         checker.check_body(UnitId(unit as u32));
@@ -105,7 +110,8 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
     checker.check_resource_bounds();
     checker.warn_of_shared_writes(&tasks);
 
-    let Checker { mut diagnostics, types, units, globals, dropped, cells, reserved, .. } = checker;
+    let aliases = checker.aliases();
+    let Checker { mut diagnostics, passes_bits, types, units, globals, dropped, cells, reserved, .. } = checker;
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
     // `a, b : INT := c;` is checked once for each name.
     diagnostics.dedup_by(|a, b| a.span == b.span && a.code == b.code);
@@ -116,7 +122,8 @@ pub fn check(sources: &mut Sources, dialect: &Dialect) -> Checked {
     let sound = !diagnostics.iter().any(Diagnostic::is_error);
     assert!(!sound || dropped.is_none(), "the code at {dropped:?} was left out without an error");
     let (types, reserved, big_endian_image) = (types.finish(), reserved.finish(), dialect.big_endian_image);
-    let program = Program { types, units, globals, tasks, settings, big_endian_image, cells, reserved };
+    let program =
+        Program { types, units, globals, tasks, settings, big_endian_image, passes_bits, aliases, cells, reserved };
     Checked { program: sound.then_some(program), diagnostics }
 }
 
@@ -157,6 +164,9 @@ struct Checker<'a> {
     enumerations: FxHashMap<Span, TypeId>,
     /// The earlier members of the enumeration that is being declared.
     members_so_far: FxHashMap<Symbol, i128>,
+    /// What `AT %MD3 : REAL` says, by the unit that says it, the address, and the type that its size stands for.
+    address_types: FxHashMap<(Option<UnitId>, Location, TypeId), TypeId>,
+    passes_bits: bool,
 
     /// The unit whose names are in scope.
     unit: Option<UnitId>,

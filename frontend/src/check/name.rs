@@ -3,6 +3,8 @@
 //! Case does not matter, so `running : BOOL` and the member `RUNNING` often meet. The variable wins, unless the place
 //! calls for that enumeration and the variable is of another type.
 
+use plcjit_runtime::image::Location;
+
 use super::Checker;
 use super::place::Reference;
 use super::report::listed;
@@ -26,11 +28,10 @@ impl Checker<'_> {
         match &expr.kind {
             ExprKind::Name(name) => self.name(*name, want),
             ExprKind::Address(address) => {
-                let (location, ty) = match address.kind {
-                    AddressKind::Fixed(location, scalar) => (location, types::scalar(scalar)),
-                    AddressKind::Cell(_) => self.used_cell(address.span)?,
-                    AddressKind::Error | AddressKind::Open(_) => return None,
-                };
+                let (location, own) = self.address(*address)?;
+                let declared =
+                    [self.unit, None].into_iter().find_map(|unit| self.address_types.get(&(unit, location, own)));
+                let ty = *declared.unwrap_or(&own);
                 if self.written_unit().is_some_and(|unit| unit.kind != ast::UnitKind::Program) {
                     self.forbid(Limit::AddressesInProgramsOnly, address.span);
                 }
@@ -54,6 +55,27 @@ impl Checker<'_> {
                 self.follow(start, steps).map(Named::Variable)
             }
             _ => self.value(expr, want).map(Named::Value),
+        }
+    }
+
+    /// The place, and the type that the address itself gives it.
+    fn address(&mut self, address: ast::Address) -> Option<(Location, TypeId)> {
+        match address.kind {
+            AddressKind::Fixed(location, scalar) => Some((location, types::scalar(scalar))),
+            AddressKind::Cell(_) => self.used_cell(address.span),
+            AddressKind::Error | AddressKind::Open(_) => None,
+        }
+    }
+
+    /// A declaration without a name gives its address a type, wherever that declaration is visible.
+    pub(super) fn type_addresses(&mut self) {
+        let unnamed = self.order.variables().filter(|(line, ..)| line.declaration.names.is_empty());
+        for (line, unit, ty) in unnamed.collect::<Vec<_>>() {
+            if self.types.class(ty) != Class::Aggregate
+                && let Some((location, own)) = line.declaration.at.and_then(|at| self.address(at))
+            {
+                self.address_types.entry((unit, location, own)).or_insert(ty);
+            }
         }
     }
 
@@ -198,7 +220,8 @@ impl Checker<'_> {
     }
 
     fn fail_unknown_name<T>(&mut self, name: Name) -> Option<T> {
-        if self.names_may_be_lost() {
+        let is_repeat = self.body.as_mut().is_some_and(|body| !body.unknown_names.insert(name.symbol));
+        if is_repeat || self.names_may_be_lost() {
             return None;
         }
         let spelling = self.spelling(name);
@@ -216,7 +239,17 @@ impl Checker<'_> {
             None => {
                 let hint = self.reserved_elsewhere(name);
                 let unknown = unknown(format!("`{spelling}` is not declared{hint}")).label("no such variable");
-                self.fail_with_nearest(unknown, name, Self::names_in_scope, "declare it in a VAR section")
+                match self.capitals(name).as_bytes() {
+                    b"DEFAULT" | b"OTHERWISE" => {
+                        self.fail(unknown.help("the last arm of a CASE starts with `ELSE`, and has no `:`"))
+                    }
+                    [b'I' | b'Q' | b'M', b'0'..=b'9', ..]
+                        if self.sources.file_text(name.span.file)[name.span.end as usize..].starts_with('.') =>
+                    {
+                        self.fail(unknown.help(format!("an address starts with `%`, as in `%{spelling}.0`")))
+                    }
+                    _ => self.fail_with_nearest(unknown, name, Self::names_in_scope, "declare it in a VAR section"),
+                }
             }
         }
     }

@@ -11,8 +11,8 @@ use super::fold::{self, arithmetic};
 use super::time::is_duration;
 use super::types::{self, BOOL, Class, LREAL, REAL};
 use super::untyped::{Open, Pending};
-use super::value::{Typed, Value, known, known_number, start, truth};
-use crate::program::{BinaryOp, Comparison, Expr, Head, Operation, TypeId, UnaryOp};
+use super::value::{Typed, Value, known, known_number, number, start, truth};
+use crate::program::{BinaryOp, Comparison, Expr, Head, Operation, Step, TypeId, UnaryOp};
 use crate::{Code, Diagnostic, Span};
 
 /// The type that something is computed in, and its nominal type.
@@ -99,6 +99,8 @@ impl Checker<'_> {
         if op == BinaryOp::Divide {
             self.warn_of_zero_divisor(&right.expr, work);
         }
+        let mixes_signs =
+            [&left, &right].iter().any(|side| self.types.integer(side.nominal).is_some_and(IntType::is_signed));
         let [left, right] = [left.expr, right.expr].map(|operand| match self.types.integer(work) {
             Some(storage)
                 if bitwise && !self.types.integer(operand.ty()).is_some_and(|own| types::holds(storage, own)) =>
@@ -107,7 +109,16 @@ impl Checker<'_> {
             }
             _ => self.cast(operand, work),
         });
-        let expr = self.arithmetic(left, op, right, work, span);
+        let mut expr = self.arithmetic(left, op, right, work, span);
+        // Where it is stored, a pattern of bits is told from a number by its last step, which folding must not remove.
+        if bitwise
+            && mixes_signs
+            && known_number(&expr)
+                .zip(self.types.integer(work))
+                .is_some_and(|(bits, storage)| bits >> (storage.bits() - 1) == 1)
+        {
+            expr.steps.push(Step { operation: Operation::Binary(BinaryOp::Or, number(0, work, span)), ty: work, span });
+        }
         Some(Value::Typed(Typed { expr, nominal }).at(whole))
     }
 
@@ -195,8 +206,18 @@ impl Checker<'_> {
     pub(super) fn shift(&mut self, op: BinaryOp, operand: Value, count: Expr, span: Span) -> Option<Value> {
         match self.unnamed(operand) {
             Value::Typed(Typed { expr, nominal }) if self.types.integer(nominal).is_some() => {
-                let ty = self.types.plain(nominal);
-                Some(self.then(self.cast(expr, ty), Operation::Binary(op, count), ty, span).into())
+                // A sum or product of narrow operands is a DINT, and is shifted as one.
+                let nominal = self.types.plain(nominal);
+                let is_wider = self.types.integer(expr.ty())?.bits() > self.types.integer(nominal)?.bits();
+                let ty = if is_wider && matches!(op, BinaryOp::ShiftLeft | BinaryOp::ShiftRight) {
+                    expr.ty()
+                } else {
+                    nominal
+                };
+                Some(Value::Typed(Typed {
+                    expr: self.then(self.cast(expr, ty), Operation::Binary(op, count), ty, span),
+                    nominal,
+                }))
             }
             operand if operand.nominal().is_none() && !operand.is_open_real() => {
                 Some(Open::of(operand, false).then(Pending::Shift(op, count), span))
@@ -297,6 +318,7 @@ impl Checker<'_> {
         let word = self.quote(span);
         let classes = [left, right].map(|value| value.nominal().map(|ty| self.types.class(ty)));
         let logical = ["AND", "&", "OR", "XOR"].iter().any(|logical| logical.eq_ignore_ascii_case(&word));
+        let compares = |text: &str| text.contains(['<', '>', '=']);
         let help = match classes {
             [Some(Class::Integer(_)), Some(Class::Integer(_))] => {
                 "no type holds both: convert one with `TO_LINT` or `TO_ULINT`"
@@ -305,6 +327,12 @@ impl Checker<'_> {
                 "operators work on single values: name an element or a field"
             }
             [Some(Class::String(_)), Some(Class::String(_))] if word == "+" => "join strings with `CONCAT`",
+            [Some(Class::Bool), _] if compares(&word) && compares(&self.quote(left.span())) => {
+                "comparisons do not chain: write `a < b AND b < c`"
+            }
+            [_, Some(Class::Bool)] if logical && compares(&self.quote(right.span())) => {
+                "a comparison binds tighter than this: write `(a AND b) = c`, or compare this side too"
+            }
             [Some(Class::Bool), _] | [_, Some(Class::Bool)] if logical => {
                 "turn the other side into a BOOL by comparing it, as in `x <> 0`"
             }

@@ -95,7 +95,10 @@ impl Checker<'_> {
     ) -> Option<Box<Reference>> {
         for step in steps {
             reference = match &step.kind {
-                StepKind::Field(name) => reference.and_then(|reference| self.field(reference, *name)),
+                StepKind::Field(name) => reference.and_then(|reference| match self.bit_number(&reference, *name) {
+                    Some(bit) => self.part(reference, 1, bit, step.span),
+                    None => self.field(reference, *name),
+                }),
                 StepKind::Part { bits, index } => {
                     reference.and_then(|reference| self.part(reference, *bits, *index, step.span))
                 }
@@ -111,6 +114,14 @@ impl Checker<'_> {
             }
         }
         reference
+    }
+
+    /// The value of the constant in `w.READY`, where `w` is an integer.
+    fn bit_number(&mut self, whole: &Reference, name: Name) -> Option<u32> {
+        self.types.integer(whole.ty())?;
+        let constant = self.variable_named(self.binding(name)?, name).filter(|found| found.constant.is_some())?;
+        self.types.integer(constant.ty())?;
+        Some(u32::try_from(known_number(&self.load(*constant))?).unwrap_or(u32::MAX))
     }
 
     fn field(&mut self, mut reference: Box<Reference>, name: Name) -> Option<Box<Reference>> {

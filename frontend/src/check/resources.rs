@@ -10,7 +10,7 @@ use super::scope::{Binding, Definition};
 use crate::dialect::Limit;
 use crate::lexer::{Kind, lex};
 use crate::names::{Name, Names, Symbol};
-use crate::program::UnitId;
+use crate::program::{GlobalId, UnitId, Variable};
 use crate::{Code, Diagnostic, Sources, Span, ast};
 
 /// Resources are known by their position in the configuration.
@@ -105,6 +105,15 @@ impl Checker<'_> {
             Diagnostic::new(Code::AmbiguousName, name.span, message)
                 .help("declare it in this resource too, or only once"),
         )
+    }
+
+    /// `resource.name` for each global and instance of a resource that is known by its own name alone.
+    pub(super) fn aliases(&self) -> Vec<(String, GlobalId)> {
+        let alias = |(global, id): (&Variable, u32)| {
+            let resource = self.top.configuration?.resources[self.resources.around(global.span)?].name?;
+            (!global.name.contains('.')).then(|| (format!("{}.{}", self.spelling(resource), global.name), GlobalId(id)))
+        };
+        self.globals.iter().zip(0..).filter_map(alias).collect()
     }
 
     /// Where the dialect says so, refuses a `VAR_EXTERNAL` that names a global of a resource other than its own.

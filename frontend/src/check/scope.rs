@@ -150,6 +150,13 @@ impl<'a> Checker<'a> {
             let is_global = section.kind == SectionKind::Global && kind == UnitKind::Program;
             self.collect_section(section, Some(unit).filter(|_| !is_global));
         }
+        if self.unit(unit).standard {
+            // Their declarations are in the order that packs best, and not in that of a call without names.
+            let variables = &self.units[unit.0 as usize].variables;
+            self.scopes[unit.0 as usize]
+                .parameters
+                .sort_by_key(|(id, _)| variables[id.0 as usize].section == Section::Output);
+        }
     }
 
     pub(super) fn add_unit(&mut self, name: &str, span: Span, kind: UnitKind, source: Option<&'a ast::Unit>) -> UnitId {

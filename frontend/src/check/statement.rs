@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use plcjit_runtime::scalar::IntType;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use super::coerce::Slot;
@@ -13,6 +13,7 @@ use super::types::{BOOL, Class, DINT, POISON};
 use super::value::{Value, assign, known, known_number, number, read, truth, whole_place};
 use super::writes::Watch;
 use crate::ast::{self, Edge};
+use crate::names::Symbol;
 use crate::program::{
     BinaryOp, CaseArm, Comparison, Constant, Expr, ForLoop, Operation, Place, Root, Section, Statement, StatementKind,
     TypeId, TypeKind, UnaryOp, UnitId, VarId,
@@ -26,6 +27,10 @@ pub struct Body {
     pub loops: u32,
     pub watch: Watch,
     pub jumps: Jumps,
+    /// Each is reported once.
+    pub unknown_names: FxHashSet<Symbol>,
+    /// Whether the first variable is written, which in a function is the result.
+    pub writes_result: bool,
     /// For each edge input, the temporary that its name stands for.
     pub edges: FxHashMap<VarId, Root>,
 }
@@ -38,6 +43,7 @@ impl Checker<'_> {
         self.entry_code(unit, &mut body);
         self.statements_into(&source.body, &mut body);
         self.check_jumps();
+        self.doubt_result(unit, source);
         if let Some(first) = source.body.first().filter(|_| source.external) {
             let message =
                 format!("`{}` is marked `{{external}}`, so the host gives its body", self.spelling(source.name));
@@ -134,6 +140,7 @@ impl Checker<'_> {
             ast::StatementKind::For(written) => {
                 span.end = written.step.as_ref().unwrap_or(&written.end).span.end.max(span.start);
                 let checked = self.for_loop(written)?;
+                self.doubt_loop(written, &checked);
                 self.fit_end(checked, span, statements)
             }
             ast::StatementKind::While { condition, body } => {
@@ -173,7 +180,11 @@ impl Checker<'_> {
             return None;
         }
         // A call that `EN` skips skips the assignment too.
-        if let ast::ExprKind::Call(call) = &value.kind {
+        let mut bare = value;
+        while let ast::ExprKind::Parenthesised(inner) = &bare.kind {
+            bare = inner;
+        }
+        if let ast::ExprKind::Call(call) = &bare.kind {
             let called = self.call(call, value.span, want)?;
             self.check_has_result(&called, call)?;
             return self.run_call(called, Some(reference?), span, statements);
@@ -261,7 +272,17 @@ impl Checker<'_> {
                 return Some(end.expr.clone());
             }
         }
-        self.coerce(value, ty, Slot::Variable(counter?.span))
+        let slot = Slot::Variable(counter?.span);
+        if matches!(&value, Value::Typed(limit) if !self.is_implicit(limit, ty)) {
+            let (name, which) = (self.quote(counter?.span), if is_end { "end" } else { "start" });
+            let message = format!(
+                "the loop's {which} is {}, but its counter `{name}` is {}",
+                self.a_value(&value),
+                self.a_type(ty)
+            );
+            return self.fail(Diagnostic { message, ..self.mismatch(&value, ty, slot) });
+        }
+        self.coerce(value, ty, slot)
     }
 
     /// `0 TO count - 1` on UINTs ends at -1 when the count is 0. That means no pass, and must not wrap to 65535.
@@ -366,6 +387,8 @@ impl Checker<'_> {
             self.constant(&typed.expr, "a label")?;
         }
         let label = self.coerce(value, ty, Slot::Role("a label of this CASE"))?;
-        if let Constant::Int(value) = self.constant(&label, "a label")? { Some(value) } else { None }
+        let Constant::Int(value) = self.constant(&label, "a label")? else { return None };
+        self.doubt_label(written, value);
+        Some(value)
     }
 }

@@ -7,9 +7,9 @@ use plcjit_runtime::calendar::days_from_civil;
 use plcjit_runtime::scalar::{TimeKind, TimeType};
 
 use super::Checker;
-use super::types::{self, Class, LINT, LREAL};
-use super::value::{Value, start};
-use crate::program::{BinaryOp, Constant, Expr, Head, Operation, TypeId};
+use super::types::{self, BOOL, Class, LINT, LREAL, REAL};
+use super::value::{Value, after, start};
+use crate::program::{BinaryOp, Comparison, Constant, Expr, Head, Operation, TypeId};
 use crate::{Dialect, Span};
 
 pub const MILLISECOND: i64 = 1_000_000;
@@ -93,11 +93,38 @@ impl Checker<'_> {
         };
         let work = if is_real(&left) || is_real(&right) { LREAL } else { LINT };
         let (left, right) = (self.definite(left, Some(work))?.expr, self.definite(right, Some(work))?.expr);
+        let (left, right) = (self.as_decimal(left), self.as_decimal(right));
         if op == BinaryOp::Divide {
             self.warn_of_zero_divisor(&right, work);
         }
         let scaled = self.arithmetic(self.convert(left, work), op, self.convert(right, work), work, span);
         Some(self.convert(scaled, types::time(result.kind, result.long)).into())
+    }
+
+    /// A REAL as the LREAL of three or six decimals that it stands for, if there is one. A duration has more digits
+    /// than a REAL, so without this `T#1s * 0.1` would be a ns too long, and a timer a scan late.
+    fn as_decimal(&mut self, factor: Expr) -> Expr {
+        /// Adding it and taking it away again leaves the nearest whole number.
+        const ROUNDER: i64 = 3 << 51;
+        if !self.types.is_single(factor.ty()) {
+            return factor;
+        }
+        let (span, mut first) = (factor.span, Vec::new());
+        let factor = self.pin(factor, &mut first);
+        let exact = self.convert(factor.clone(), LREAL);
+        let nicest = [1_000_000, 1000].into_iter().fold(exact.clone(), |otherwise, scale| {
+            let steps = [
+                (BinaryOp::Multiply, scale),
+                (BinaryOp::Add, ROUNDER),
+                (BinaryOp::Subtract, ROUNDER),
+                (BinaryOp::Divide, scale),
+            ];
+            let decimal = steps.into_iter().fold(exact.clone(), |expr, (op, by)| self.apply_real(expr, op, by));
+            let same = Operation::Compare(Comparison::Equal, factor.clone());
+            let stands_for_it = self.then(self.convert(decimal.clone(), REAL), same, BOOL, span);
+            self.choose(stands_for_it, vec![otherwise, decimal], LREAL, span)
+        });
+        after(first, nicest)
     }
 
     pub(super) fn add_times(

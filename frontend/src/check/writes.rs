@@ -11,7 +11,7 @@ use super::place::{Part, Reference};
 use super::types::DINT;
 use super::value::{after, known_number, number, read, start};
 use crate::dialect::Limit;
-use crate::program::{Access, Assignment, At, Builtin, Expr, Head, Place, Root, Task, TypeKind, UnitId};
+use crate::program::{Access, Assignment, At, Builtin, Expr, Head, Place, Root, Task, TypeKind, UnitId, VarId};
 use crate::{Code, Diagnostic, Span, ast};
 
 /// Why something cannot be written.
@@ -159,6 +159,9 @@ impl Checker<'_> {
             );
         }
         self.note_write(&reference.place);
+        if let Some(body) = &mut self.body {
+            body.writes_result |= reference.place.root == Root::Local(VarId(0));
+        }
         Some(())
     }
 
@@ -224,7 +227,8 @@ impl Checker<'_> {
     pub(super) fn warn_of_shared_writes(&mut self, tasks: &[Task]) {
         // Two tasks are enough to tell, so no unit is visited more than twice.
         let mut reached: Vec<Vec<UnitId>> = vec![Vec::new(); self.units.len()];
-        for task in tasks {
+        // A task that starts the PLC up is done before the others begin.
+        for task in tasks.iter().filter(|task| !task.starts_up) {
             let mut stack = vec![task.unit];
             while let Some(unit) = stack.pop() {
                 let by = &mut reached[unit.0 as usize];

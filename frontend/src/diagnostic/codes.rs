@@ -64,6 +64,8 @@ codes! {
     IndexOutOfRange = "E0206",
     DivisionByZero = "W0201",
     TextCut = "W0202",
+    UnsignedNegated = "W0203",
+    NotBeforeComparison = "W0204",
 
     // Names and declarations.
     UnknownName = "E0301",
@@ -91,6 +93,10 @@ codes! {
     NoBody = "E0411",
     LoopVariableWritten = "W0401",
     ZeroStep = "W0402",
+    EmptyLoop = "W0403",
+    LabelSubtracts = "W0404",
+    ResultUnset = "W0405",
+    FewArguments = "W0406",
 
     // The process image and the configuration.
     BadLocation = "E0501",

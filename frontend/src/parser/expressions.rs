@@ -173,6 +173,9 @@ impl Parser<'_> {
             let help = "`(field := …)` can only be an initial value: assign each field, or a constant; `=` compares";
             return Err(self.unexpected_with("`)`", help));
         }
+        if self.kind() == Kind::Comma && self.in_initial {
+            return Err(self.unexpected_with("`)`", "an array's values stand in `[…]`"));
+        }
         self.close_bracket(open, false)?;
         Ok(Expr { kind: ExprKind::Parenthesised(Box::new(inner)), span: self.since(first) })
     }
@@ -253,6 +256,17 @@ impl Parser<'_> {
 
     /// Tools export a parameter that is not wired as its name with nothing after it, which counts as left out.
     fn argument(&mut self) -> Parsed<Option<Argument>> {
+        if self.kind() == Kind::CloseParen && self.previous().kind == Kind::Comma {
+            return Ok(None);
+        }
+        if self.is_word(self.ahead(1), "WITH") {
+            let error = Diagnostic::new(
+                Code::Unsupported,
+                self.span_of(self.ahead(1)),
+                "a block with a task of its own is not supported",
+            );
+            return Err(self.report(error.help("call the block from a program that this task runs")));
+        }
         let first = self.span();
         let negated = self.kind() == Kind::Not && self.ahead(2).kind == Kind::Arrow && self.eat(Kind::Not);
         let kind = match self.ahead(1).kind {

@@ -54,7 +54,9 @@ impl Parser<'_> {
             let mut error =
                 self.misfit("`PROGRAM`, `FUNCTION_BLOCK`, `FUNCTION`, `TYPE`, `VAR_GLOBAL` or `CONFIGURATION`");
             let kind = self.kind();
-            if kind.opens_section() || kind.opens_statement() || self.is_used_as_name() {
+            if self.ahead(2).kind == Kind::Struct {
+                error = error.help("a type stands between `TYPE` and `END_TYPE`");
+            } else if kind.opens_section() || kind.opens_statement() || self.is_used_as_name() {
                 error = error.help("variables and statements stand in a unit: `PROGRAM Main … END_PROGRAM`");
             } else if kind == Kind::Less {
                 error = error.help("if this is XML, export the project as Structured Text");

@@ -29,7 +29,11 @@ const UNSUPPORTED: [&str; 17] = [
 
 impl Parser<'_> {
     /// Reports a mistake that is certain.
-    pub(super) fn report(&mut self, error: Diagnostic) -> Reported {
+    pub(super) fn report(&mut self, mut error: Diagnostic) -> Reported {
+        let between = self.source.get(self.previous().end as usize..self.token().start as usize).unwrap_or_default();
+        if between.trim_start().starts_with('{') && !between.trim_start().starts_with("{attribute") {
+            error.notes.push("`{…}` is a pragma, which is passed over like a comment".to_owned());
+        }
         if self.cut_short && self.kind() == Kind::End {
             return Reported;
         }
@@ -106,10 +110,28 @@ impl Parser<'_> {
                 error.help("no comment is open here, so remove this end of one")
             }
             (Kind::Hash, _) if self.token().starts_line => error.help("a comment starts with `//`"),
+            (Kind::Integer, _) if self.looks_like_name() => error.help("a name cannot start with a digit"),
+            (Kind::Text, _) if self.previous().kind == Kind::Text && self.previous().end == self.token().start => {
+                error.help("a quote within a string is written `$'`")
+            }
+            (Kind::Comma, Kind::Integer)
+                if self.previous().kind == Kind::Integer && self.depths[Nesting::Expressions as usize] == 0 =>
+            {
+                error.help("a real number has a `.`, as in `1.5`")
+            }
+            (Kind::Struct, _) | (_, Kind::Struct) => {
+                error.help("a structure is declared like `TYPE Point : STRUCT … END_STRUCT; END_TYPE`")
+            }
             (Kind::Dot, Kind::Integer) => error.help("a real number starts with a digit, as in `0.5`"),
             (kind, _) if kind.is_reserved() => error.label("this is a reserved word"),
             _ => error,
         }
+    }
+
+    /// Whether the current number, which holds letters, stands where a variable would.
+    fn looks_like_name(&self) -> bool {
+        let text = self.text(self.span());
+        self.is_used_as_name() && text.contains(char::is_alphabetic) && !text.contains('#')
     }
 
     /// `what` belongs after the last token taken.

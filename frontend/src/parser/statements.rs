@@ -111,6 +111,19 @@ impl Parser<'_> {
     }
 
     fn respell_statement(&mut self) -> bool {
+        let needless = if self.at_word("BEGIN") {
+            Some("a unit's statements follow its last `END_VAR`")
+        } else if self.at_word("BREAK") && self.body.in_case_arm() {
+            Some("an arm of a CASE ends by itself")
+        } else {
+            None
+        };
+        if let Some(why) = needless.filter(|_| !self.ahead(1).kind.follows_variable()) {
+            let message = format!("{} is not needed: {why}", self.quote(self.span()));
+            self.report(Diagnostic::new(Code::UnexpectedToken, self.span(), message).help("remove it"));
+            self.bump();
+            return true;
+        }
         let next = self.ahead(1);
         let headers = HEADERS.iter().filter(|header| self.lies_ahead(header.1));
         let mut words: Vec<Kind> = headers.map(|header| header.0).collect();

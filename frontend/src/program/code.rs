@@ -103,8 +103,8 @@ pub struct Call {
 pub enum Argument {
     /// For an input, by the rule of [`Assignment`].
     Value(Expr),
-    /// For an in-out or an `ARRAY[*]`. It is laid out like the parameter, but a string may have any capacity:
-    /// the unit sees that of the argument.
+    /// For an in-out or an `ARRAY[*]`. It is laid out like the parameter, but a BOOL may be one bit, and a string may
+    /// have any capacity: the unit sees that of the argument.
     Reference(Place),
 }
 

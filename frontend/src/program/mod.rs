@@ -28,6 +28,10 @@ pub struct Program {
     pub settings: Vec<InstanceSetting>,
     /// Whether each scalar in the process image has its highest byte first.
     pub big_endian_image: bool,
+    /// Whether any in-out is given one bit of the process image.
+    pub passes_bits: bool,
+    /// Further names for globals and instances, which start with their resource's.
+    pub aliases: Vec<(String, GlobalId)>,
     /// For hosts, which name the image by its addresses.
     pub cells: Cells,
     pub reserved: Vec<Reserved>,

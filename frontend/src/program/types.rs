@@ -40,7 +40,7 @@ pub enum TypeKind {
         bounds: Vec<(i64, i64)>,
     },
     /// `ARRAY[*]`, only as the type of an input or in-out of a function, or an in-out of a block.
-    /// It is always bound by reference, so the unit never writes such an input.
+    /// It is always bound by reference. The unit never writes such an input, and must not see it change.
     OpenArray {
         element: TypeId,
         dimensions: u32,

@@ -118,6 +118,13 @@ impl<'a> Plan<'a> {
         self.layout(ty).blank
     }
 
+    /// The size of the biggest array that an `ARRAY[*]` of such elements can stand for.
+    pub fn biggest_array_of(&self, element: TypeId) -> u32 {
+        let suits = |(ty, _): &(&Type, u32)| matches!(ty.kind, TypeKind::Array { element: own, .. } if self.bytes(own) == self.bytes(element));
+        let sizes = self.program.types.iter().zip(0..).filter(suits).map(|(_, id)| self.bytes(TypeId(id)));
+        sizes.filter(|&bytes| u64::from(bytes) <= MEMORY_LIMIT).max().unwrap_or(0)
+    }
+
     pub fn has_byte_order(&self, ty: TypeId) -> bool {
         self.layout(ty).has_byte_order
     }

@@ -40,6 +40,7 @@ impl Plan<'_> {
         };
         Symbols {
             shapes: self.program.types.iter().zip(0..).map(shape).collect(),
+            aliases: self.program.aliases.iter().map(|(name, global)| (name.clone(), global.0)).collect(),
             big_endian_image: self.program.big_endian_image,
             roots: fields(&self.program.globals, &self.globals, Position::Fixed),
         }

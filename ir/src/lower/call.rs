@@ -7,7 +7,7 @@ use plcjit_frontend::program::{self as tree, Argument, Section, TypeId, TypeKind
 use super::builder::Builder;
 use super::expression::Item;
 use super::frame::{Binding, Frame};
-use super::place::{BOUND, Extra, SIZE, Target};
+use super::place::{BOUND, BYTE, Extra, SIZE, Target};
 use super::survey;
 use crate::ssa::*;
 
@@ -38,7 +38,7 @@ impl Builder<'_, '_> {
             given.get_mut(id.0 as usize).into_iter().for_each(|given| *given = true);
             let (binding, ty) = (frame.bindings[id.0 as usize], unit.variables[id.0 as usize].ty);
             match passed {
-                // A reference cannot name a bit or swapped bytes, so it names a copy that stands in for them.
+                // A reference cannot name swapped bytes, so it names a copy that stands in for them.
                 Passed::Reference(target, own_ty) if self.needs_stand_in(target, own_ty) => {
                     let (copy, value) =
                         (self.scratch(self.lowering.plan.bytes(own_ty).into()), self.read(target, own_ty));
@@ -76,8 +76,26 @@ impl Builder<'_, '_> {
     }
 
     fn needs_stand_in(&self, target: Target, ty: TypeId) -> bool {
-        matches!(target.extra, Extra::Bit(_))
-            || (self.is_big_endian(target.address) && self.lowering.plan.has_byte_order(ty))
+        self.is_big_endian(target.address) && self.lowering.plan.has_byte_order(ty)
+    }
+
+    /// A copy of an array, which stays as it is whatever becomes of the original.
+    fn detach_array(&mut self, array: Target, ty: TypeId) -> Target {
+        let &TypeKind::OpenArray { element, dimensions } = self.kind(ty) else {
+            let (room, value) = (self.scratch(self.lowering.plan.bytes(ty).into()), self.read(array, ty));
+            self.write(room.into(), ty, value);
+            return room.into();
+        };
+        let mut bytes = self.int(self.lowering.plan.bytes(element).into());
+        for dimension in 0..dimensions {
+            let (low, high) = (self.open_bound(array, dimension, false), self.open_bound(array, dimension, true));
+            let last = self.binary(Binary::Sub, high, low);
+            let count = self.with(Binary::Add, last, 1);
+            bytes = self.binary(Binary::Mul, bytes, count);
+        }
+        let address = self.scratch(self.lowering.plan.biggest_array_of(element).into());
+        self.helper(Helper::Move, &[address, array.address], &[bytes]);
+        Target { address, ..array }
     }
 
     /// Evaluates the arguments in order. A block's inputs are stored at once, and the rest are left to be passed.
@@ -89,8 +107,14 @@ impl Builder<'_, '_> {
         });
         let mut passed = Vec::new();
         for (position, (id, argument)) in call.arguments.iter().enumerate() {
-            let ty = unit.variables[id.0 as usize].ty;
+            let tree::Variable { ty, section, .. } = unit.variables[id.0 as usize];
             match argument {
+                Argument::Reference(place)
+                    if section == Section::Input && (!frame.self_contained || Some(position) < last_effect) =>
+                {
+                    let array = self.resolve(place);
+                    passed.push((*id, Passed::Reference(self.detach_array(array, place.ty), place.ty)));
+                }
                 Argument::Reference(place) => passed.push((*id, Passed::Reference(self.resolve(place), place.ty))),
                 Argument::Value(value) if instance.is_some() => {
                     let item = self.evaluate(value);
@@ -121,6 +145,16 @@ impl Builder<'_, '_> {
             }
             (Passed::Value(Item::Aggregate(source)), Binding::At(address)) => (address, source),
             (Passed::Reference(target, _), Binding::At(address)) => (address, target.address),
+            (Passed::Reference(target, _), Binding::Masked { address, mask }) => {
+                let (one, all) = (self.int(1), self.int(0xFF));
+                let bits = match target.extra {
+                    Extra::Bit(bit) => self.binary(Binary::Shl, one, bit),
+                    Extra::Mask(mask) => mask,
+                    _ => all,
+                };
+                self.store(BYTE, mask, bits);
+                (address, target.address)
+            }
             (Passed::Reference(target, argument_ty), Binding::Buffer { address, capacity }) => {
                 let value = match (target.extra, self.kind(argument_ty)) {
                     (Extra::Capacity(value), _) => value,

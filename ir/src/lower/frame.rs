@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use plcjit_frontend::program::{Root, Section, TypeId, TypeKind, UnitId, UnitKind};
+use plcjit_runtime::scalar::Scalar;
 use plcjit_runtime::symbols::ShapeId;
 
 use super::Lowering;
@@ -42,6 +43,8 @@ pub enum Binding {
     Declared(Home),
     /// Among the temporaries, or behind a reference.
     At(Address),
+    /// An in-out BOOL that may be one bit: its byte, with the mask of its bits in a temporary.
+    Masked { address: Address, mask: Address },
     /// An in-out string, with its argument's capacity in a temporary.
     Buffer { address: Address, capacity: Address },
     /// A string input that is only read: part of some string, with its length in a temporary.
@@ -106,6 +109,9 @@ impl Frame {
                     },
                     (Section::InOut, TypeKind::String { .. }) => {
                         Binding::Buffer { address: refer(Reach::UNKNOWN, Overlaps::Anything), capacity: temp(4) }
+                    }
+                    (Section::InOut, TypeKind::Scalar(Scalar::Bool)) if program.passes_bits => {
+                        Binding::Masked { address: refer(bytes, Overlaps::Anything), mask: temp(1) }
                     }
                     (Section::InOut, _) => Binding::At(refer(bytes, Overlaps::Anything)),
                     (Section::Input, TypeKind::String { .. }) if shared => {

@@ -29,6 +29,8 @@ pub enum Extra {
     None,
     /// Which bit of the byte.
     Bit(Value),
+    /// Which bits of the byte: one, or all of them.
+    Mask(Value),
     Capacity(Value),
     /// Of a string that is read-only, and has no ending zero.
     Length(Value),
@@ -75,6 +77,7 @@ impl Builder<'_, '_> {
         match binding {
             Binding::Declared(home) => self.at_home(instance, home, ty),
             Binding::At(address) => address.into(),
+            Binding::Masked { address, mask } => Target { address, extra: Extra::Mask(self.load(BYTE, mask)) },
             Binding::Buffer { address, capacity } => {
                 Target { address, extra: Extra::Capacity(self.load(SIZE, capacity)) }
             }
@@ -184,6 +187,11 @@ impl Builder<'_, '_> {
         Item::Scalar(match (self.lowering.plan.cell(ty), extra) {
             (None, _) if self.is_big_endian(address) => return Item::Aggregate(self.swapped_copy(address, ty)),
             (None, _) => return Item::Aggregate(address),
+            (_, Extra::Mask(mask)) => {
+                let byte = self.load(BYTE, address);
+                let own = self.binary(Binary::And, byte, mask);
+                self.with(Binary::Ne, own, 0)
+            }
             (_, Extra::Bit(bit)) => {
                 let byte = self.load(BYTE, address);
                 self.test_bit(byte, bit)
@@ -217,6 +225,15 @@ impl Builder<'_, '_> {
             (Item::Scalar(value), Extra::Bit(bit)) => {
                 let byte = self.load(BYTE, target.address);
                 let byte = self.insert_bits(byte, value, 1, bit);
+                self.store(BYTE, target.address, byte);
+            }
+            (Item::Scalar(value), Extra::Mask(mask)) => {
+                let (byte, others, zero) =
+                    (self.load(BYTE, target.address), self.with(Binary::Xor, mask, -1), self.int(0));
+                let (kept, negated) = (self.binary(Binary::And, byte, others), self.with(Binary::Add, others, 1));
+                let lowest = self.binary(Binary::And, mask, negated);
+                let own = self.select(value, lowest, zero);
+                let byte = self.binary(Binary::Or, kept, own);
                 self.store(BYTE, target.address, byte);
             }
             (Item::Scalar(value), _) => self.store(self.cell(ty), target.address, value),

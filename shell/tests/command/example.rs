@@ -1,8 +1,8 @@
-//! The conveyor example does what it says.
+//! The examples do what they say.
 
 use serde_json::json;
 
-use crate::{Outcome, plcjit};
+use crate::{Outcome, plcjit, repository};
 
 #[test]
 fn the_line_fills_rejects_and_packs() {
@@ -36,4 +36,18 @@ fn a_run_with_no_flags_shows_the_machine_and_its_timing() {
         assert!(outcome.stdout.contains(words), "no {words:?} in:\n{}", outcome.stdout);
     }
     assert_eq!(outcome.stderr, "");
+}
+
+#[test]
+fn each_dialect_example_runs_as_its_first_comment_says() {
+    for (file, printed) in [
+        ("glofa/pump.st", "average = 900\n"),
+        ("baosky/furnace.st", "阶段 = 3\n完成 = TRUE\n"),
+        ("straton/tank.st", "%QW1.0 = 40\n%QS2.0 = 'inlet at 40 %'\n"),
+    ] {
+        let source = std::fs::read_to_string(repository().join("examples").join(file)).unwrap();
+        let command = source.split_once("plcjit ").unwrap().1.split_once("*)").unwrap().0;
+        let outcome = Outcome::of(&mut plcjit(command)).exits(0);
+        assert_eq!((&*outcome.stdout, &*outcome.stderr), (printed, ""));
+    }
 }

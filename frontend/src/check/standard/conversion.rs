@@ -46,6 +46,17 @@ impl Checker<'_> {
             (Some(from), Value::Typed(typed)) if is_member && self.types.integer(from).is_some() => {
                 self.convert(typed.expr, from).into()
             }
+            (Some(from), Value::Typed(typed))
+                if conversion == Conversion::Plain
+                    && !self.is_implicit(&typed, from)
+                    && self.converts(typed.nominal, to?) =>
+            {
+                let target = self.quote(name).to_uppercase();
+                let help = format!("call `TO_{}`, which takes any type", target.split_once("TO_")?.1);
+                return self.fail(
+                    self.mismatch(&Value::Typed(typed), from, Slot::Role("the input of this conversion")).help(help),
+                );
+            }
             (Some(from), value) => self.coerce(value, from, Slot::Role("the input of this conversion"))?.into(),
             (None, value) => value,
         };
