@@ -5,10 +5,12 @@
 
 use super::Context;
 use super::analysis::effects::{Touch, touches};
+use super::analysis::size;
 use crate::ssa::*;
 
 /// Forgetting that bytes are dead is always safe, and keeps each step short.
 const MOST_CELLS: usize = 40;
+const MOST_LOOP_SIZE: usize = 300;
 
 pub fn run(function: &mut Function, context: &Context) {
     let mut after = vec![None; function.labels as usize + 1];
@@ -79,6 +81,9 @@ impl Walker<'_> {
 
     /// Leaves what is dead both after the loop and throughout any further pass.
     fn go_round(&self, body: &Body, dead: &mut Dead) {
+        if size(body) > MOST_LOOP_SIZE {
+            dead.cells.clear();
+        }
         body.walk(&mut |op| self.revive(op, dead));
         body.walk_bodies(&mut |inner| {
             if let Some(outside) = &self.after[inner.jump.label.0 as usize] {

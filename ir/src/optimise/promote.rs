@@ -64,6 +64,9 @@ fn choose(function: &Function, context: &Context, nest: &Nest) -> Vec<Variable> 
     let (values, body) = (&function.values, &nest.bodies[0]);
     let (mut all, mut stores, mut exits) = (Vec::new(), Vec::new(), 0);
     let NestKind::Loop { params, .. } = &nest.kind else { return Vec::new() };
+    if params.len() >= MOST_PARAMS {
+        return Vec::new();
+    }
     let mut inside: FxHashSet<Value> = params.iter().copied().collect();
     body.walk(&mut |op| {
         touches(op, values, context.effects, |touch| all.push(touch));
@@ -96,6 +99,8 @@ fn choose(function: &Function, context: &Context, nest: &Nest) -> Vec<Variable> 
         })
         .take(MOST_CANDIDATES)
         .collect();
+    all.sort_unstable_by_key(|touch| (touch.region, touch.reach.start, touch.writes));
+    all.dedup_by(|a, b| a.exactly.is_some() && (a.exactly, a.writes) == (b.exactly, b.writes));
     let is_loaded = |store: &Store| all.iter().any(|it| !it.writes && it.exactly == Some((store.cell, store.address)));
     candidates.sort_by_cached_key(|store| !is_loaded(store));
     for &Store { cell, address, .. } in candidates {

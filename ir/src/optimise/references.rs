@@ -6,6 +6,9 @@
 use super::edit::bind_references;
 use crate::ssa::*;
 
+/// Every two are compared.
+const MOST_REFERENCES: usize = 48;
+
 #[derive(Clone, Default)]
 struct Bindings {
     /// The address that every call so far has passed.
@@ -35,6 +38,10 @@ fn note(caller: &Function, call: &Call, found: &mut Option<Vec<Bindings>>) {
     for ((bindings, address), index) in found.get_or_insert_with(first).iter_mut().zip(&call.references).zip(0..) {
         let lasting = matches!(address.region, Region::Variables | Region::Image(_) | Region::Constants);
         bindings.always = bindings.always.filter(|always| always == address && lasting && address.dynamic.is_none());
+        bindings.anything |= call.references.len() > MOST_REFERENCES;
+        if bindings.anything {
+            continue;
+        }
         for (other, other_index) in call.references.iter().zip(0..) {
             if other_index != index && !bindings.references.contains(&other_index) && caller.may_overlap(address, other)
             {

@@ -66,16 +66,18 @@ impl Translator<'_> {
         self.builder.switch_to_block(after);
     }
 
-    /// An arm with no alternative that needs two integers to be equal is placed out of the way, so that the usual path
-    /// does not jump.
+    /// An arm with no alternative is placed out of the way, so that the usual path does not jump, if it is a standard
+    /// block's or needs two integers to be equal.
     fn unlikely_arm(&self, nest: &Nest) -> Option<usize> {
         let NestKind::If(test) = nest.kind else { return None };
-        let Def::Binary(op @ (Binary::Eq | Binary::Ne), left, right) = *self.values.def(test) else { return None };
-        let arm = usize::from(op == Binary::Ne);
-        let is_flag =
-            self.values.constant(right) == Some(0) || matches!(self.values.def(left), Def::Binary(Binary::And, ..));
-        let short = nest.bodies[arm].ops.len() <= MOST_UNLIKELY_OPS && nest.bodies[1 - arm].ops.is_empty();
-        (short && !is_flag).then_some(arm)
+        let arm = 1 - nest.bodies.iter().position(|body| body.ops.is_empty())?;
+        let needs_equality = match *self.values.def(test) {
+            Def::Binary(op @ (Binary::Eq | Binary::Ne), left, right) if arm == usize::from(op == Binary::Ne) => {
+                self.values.constant(right) != Some(0) && !matches!(self.values.def(left), Def::Binary(Binary::And, ..))
+            }
+            _ => false,
+        };
+        ((nest.settled || needs_equality) && nest.bodies[arm].ops.len() <= MOST_UNLIKELY_OPS).then_some(arm)
     }
 
     fn repeat(&mut self, nest: &Nest, params: &[Value], inits: &[Value], again: Value) {

@@ -30,8 +30,8 @@ impl Touch {
     }
 
     pub fn may_meet(&self, other: &Touch, references: &[Reference]) -> bool {
-        let apart = matches!((self.exactly, other.exactly), (Some(a), Some(b)) if a.1.clear_of(a.0, &b.1, b.0));
-        !apart && Reference::may_overlap(references, (self.region, self.reach), (other.region, other.reach))
+        Reference::may_overlap(references, (self.region, self.reach), (other.region, other.reach))
+            && !matches!((&self.exactly, &other.exactly), (Some(a), Some(b)) if a.1.clear_of(a.0, &b.1, b.0))
     }
 }
 

@@ -208,6 +208,7 @@ impl Simplifier<'_> {
                 let merged = evaluate::binary(op, Ty::Int, inner as u64, c as u64)?;
                 self.with(op, x, merged as i64)
             }
+            (Shr, 0..32) if let Some((x, inner @ 0..32)) = self.split(Shr, a) => self.with(Shr, x, inner + c),
             (And, _) => return self.fold_mask(a, c),
             _ => return None,
         })
@@ -284,9 +285,20 @@ impl Simplifier<'_> {
             (.., Def::Binary(FLt, x, y)) if (x, y) == (b, a) => self.binary(FMax, b, a),
             (.., Def::Binary(Ne, x, y)) if (x, y) == (a, b) || (x, y) == (b, a) => a,
             (.., Def::Binary(Eq, x, y)) if (x, y) == (a, b) || (x, y) == (b, a) => b,
-            (Ty::Int, ..) => return self.fold_conditional_sum(test, a, b),
+            (Ty::Int, ..) => {
+                return self.fold_conditional_sum(test, a, b).or_else(|| self.fold_conditional_flip(test, a, b));
+            }
             _ => return None,
         })
+    }
+
+    /// Flips bits before a shift instead of after it. The shifts of several such steps then merge, and leave the chain.
+    fn fold_conditional_flip(&mut self, test: Value, flipped: Value, plain: Value) -> Option<Value> {
+        let (_, bits) = self.split(Xor, flipped).filter(|it| it.0 == plain && it.1 > 0)?;
+        let (whole, count) = self.split(Shr, plain).filter(|it| (0..32).contains(&it.1))?;
+        let flipped = self.with(Xor, whole, bits.checked_mul(1 << count)?);
+        let chosen = self.make(Ty::Int, Def::Select(test, flipped, whole));
+        Some(self.with(Shr, chosen, count))
     }
 
     /// A sum that a condition adds to becomes a plain sum, whose chain from pass to pass is one addition.
