@@ -20,14 +20,14 @@ use plcjit_runtime::fault::FaultKind;
 
 use generate::generate;
 use outline::render;
-use run::{Failure, run_four_ways};
+use run::{Coverage, Failure, run_four_ways};
 use shrink::shrink;
 
-const QUICK_PROGRAMS: u64 = 100;
+const QUICK_PROGRAMS: u64 = 150;
 const MODES: [Overflow; 2] = [Overflow::Wrap, Overflow::Trap];
 
-/// A program's first fault in each of [`MODES`].
-type Outcome = [Option<FaultKind>; 2];
+/// For each of [`MODES`].
+type Outcome = [Coverage; 2];
 
 #[test]
 fn generated_programs_run_alike_four_ways() {
@@ -99,11 +99,13 @@ fn report(seed: u64, overflow: Overflow, failure: &Failure) -> String {
 fn assert_varied(outcomes: &[Outcome]) {
     let percent =
         |holds: &dyn Fn(&Outcome) -> bool| 100 * outcomes.iter().filter(|o| holds(o)).count() / outcomes.len();
-    let clean = [0, 1].map(|mode| percent(&|outcome| outcome[mode].is_none()));
+    let clean = [0, 1].map(|mode| percent(&|outcome| outcome[mode].first_fault.is_none()));
     let kinds = [FaultKind::DivisionByZero, FaultKind::IndexOutOfRange, FaultKind::Subrange, FaultKind::Overflow]
-        .map(|kind| (kind, percent(&|outcome| outcome.contains(&Some(kind)))));
+        .map(|kind| (kind, percent(&|outcome| outcome.iter().any(|it| it.first_fault == Some(kind)))));
     let summary = format!("no fault in {}% (wrap) and {}% (trap); faults in %: {kinds:?}", clean[0], clean[1]);
-    println!("{summary}");
+    let vectorised = percent(&|outcome| outcome[0].vectorised);
+    println!("{summary}; {vectorised}% vectorised");
+    assert!(vectorised >= 15, "only {vectorised}% of the programs were vectorised");
     assert!(clean[0] >= 60 && clean[1] >= 30 && clean[0] + clean[1] > 100, "too many programs fault: {summary}");
     assert!(kinds.iter().all(|&(_, share)| share >= 2), "a kind of fault is too rare: {summary}");
 }

@@ -35,8 +35,14 @@ pub struct Failure {
 /// The memory after a scan, and the fault that ended it.
 type Scan = (Vec<u8>, Option<Trap>);
 
-/// The kind of the program's first fault, if all four ways agree.
-pub fn run_four_ways(source: &str, overflow: Overflow) -> Result<Option<FaultKind>, Failure> {
+/// What a program turned out to exercise.
+#[derive(Clone, Copy)]
+pub struct Coverage {
+    pub first_fault: Option<FaultKind>,
+    pub vectorised: bool,
+}
+
+pub fn run_four_ways(source: &str, overflow: Overflow) -> Result<Coverage, Failure> {
     let mut sources = Sources::new();
     sources.add("generated.st", source.as_bytes(), &Dialect::IEC);
     let checked = stage("checking", || Ok(check(&mut sources, &Dialect::IEC)))?;
@@ -67,7 +73,9 @@ pub fn run_four_ways(source: &str, overflow: Overflow) -> Result<Option<FaultKin
     })?;
     agrees("the optimised IR", &optimised, &|module| Ok(run_interpreted(module)))?;
     agrees("optimised native code", &optimised, &run_native)?;
-    Ok(faults(&expected).next())
+    let text = optimised.to_string();
+    let vectorised = ["x2 v", "x4 v", "x8 v", "x16 v"].iter().any(|lanes| text.contains(lanes));
+    Ok(Coverage { first_fault: faults(&expected).next(), vectorised })
 }
 
 fn faults(scans: &[Scan]) -> impl Iterator<Item = FaultKind> {

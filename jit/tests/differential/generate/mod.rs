@@ -8,6 +8,7 @@ mod calls;
 mod expressions;
 mod kernels;
 mod literals;
+mod lockstep;
 mod loops;
 mod places;
 mod probes;
@@ -32,6 +33,9 @@ pub const IMAGE_BYTES: usize = 16;
 const LONG_BODY_EVERY: u64 = 100;
 
 pub fn generate(seed: u64) -> Vec<Node> {
+    if seed.is_multiple_of(3) {
+        return lockstep::generate(seed);
+    }
     let mut generator = Generator::new(seed);
     generator.choose_types();
     generator.declare_globals();
