@@ -156,6 +156,7 @@ pub fn def_cost(def: &Def) -> usize {
         Def::Unary(Unary::Sqrt | Unary::RealToInt(_), _) | Def::Binary(Binary::FDiv, ..) => 6,
         Def::Binary(op, ..) if op.is_division() => 5,
         Def::Select(..) => 2,
+        Def::Binary(op, ..) if op.is_test() => 2,
         _ => 1,
     }
 }

@@ -10,7 +10,7 @@ use super::{Translator, native};
 /// For fewer cases than this, a few comparisons are quicker than a table's indirect jump.
 const LEAST_TABLE_CASES: usize = 13;
 /// So few are tested one by one, the first first, since a machine is mostly idle.
-const MOST_LISTED_CASES: usize = 3;
+const MOST_LISTED_CASES: usize = 4;
 const MOST_UNLIKELY_OPS: usize = 40;
 const TABLE_ENTRIES_PER_CASE: u64 = 12;
 
@@ -134,8 +134,9 @@ impl Translator<'_> {
         if first.low <= known.0 && known.1 <= first.high {
             self.builder.ins().jump(arms[first.body as usize], &[]);
         } else if cases.len() <= MOST_LISTED_CASES {
-            let (test, next) = (self.within(value, first.low, first.high), self.builder.create_block());
-            self.builder.ins().brif(test, arms[first.body as usize], &[], next, &[]);
+            // Cranelift lays out a branch's second target next.
+            let (test, next) = (self.outside(value, first.low, first.high), self.builder.create_block());
+            self.builder.ins().brif(test, next, &[], arms[first.body as usize], &[]);
             self.builder.switch_to_block(next);
             let low = if first.low <= known.0 { first.high + 1 } else { known.0 };
             self.dispatch(selector, &cases[1..], arms, (low, known.1));

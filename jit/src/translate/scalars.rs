@@ -1,6 +1,6 @@
 //! Operations on BOOLs, integers and reals, in the shapes that Cranelift turns into the fewest instructions.
 
-use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, Type};
 use plcjit_ir::ssa::*;
@@ -55,8 +55,18 @@ impl Translator<'_> {
     }
 
     pub fn within(&mut self, value: clif::Value, low: i64, high: i64) -> clif::Value {
+        let (code, left, right) = self.range_test(value, low, high);
+        self.builder.ins().icmp(code, left, right)
+    }
+
+    pub fn outside(&mut self, value: clif::Value, low: i64, high: i64) -> clif::Value {
+        let (code, left, right) = self.range_test(value, low, high);
+        self.builder.ins().icmp(code.complement(), left, right)
+    }
+
+    fn range_test(&mut self, value: clif::Value, low: i64, high: i64) -> (IntCC, clif::Value, clif::Value) {
         let whole_type = |int: &IntType| (int.lowest(), int.highest()) == (low.into(), high.into());
-        let (code, left, right) = match (low, high) {
+        match (low, high) {
             _ if low == high => (IntCC::Equal, value, self.int(low)),
             (i64::MIN, _) => (IntCC::SignedLessThanOrEqual, value, self.int(high)),
             (_, i64::MAX) => (IntCC::SignedGreaterThanOrEqual, value, self.int(low)),
@@ -68,8 +78,7 @@ impl Translator<'_> {
                     self.int(high.wrapping_sub(low)),
                 ),
             },
-        };
-        self.builder.ins().icmp(code, left, right)
+        }
     }
 
     fn wrap(&mut self, value: clif::Value, int: IntType) -> clif::Value {
