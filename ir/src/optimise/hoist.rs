@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Context;
 use super::analysis::effects::{Touch, touches_within};
-use super::analysis::{can_run_early, may_leave, results};
+use super::analysis::{CROWDED, can_run_early, may_leave, results, size};
 use super::edit::rewrite_nests;
 use super::selects::def_cost;
 use crate::ssa::*;
@@ -22,7 +22,8 @@ pub fn run(function: &mut Function, context: &Context) {
             let mut writes = touches_within(&nest.bodies[0], &function.values, context.effects);
             writes.retain(|touch| touch.writes);
             let inside = params.iter().copied().collect();
-            let mut hoister = Hoister { function, writes, inside, out, hoisted: 0, from_branches: 0 };
+            let from_branches = if size(&nest.bodies[0]) > CROWDED { MOST_FROM_BRANCHES } else { 0 };
+            let mut hoister = Hoister { function, writes, inside, out, hoisted: 0, from_branches };
             hoister.body(&mut nest.bodies[0], true);
         }
         out.push(Op::Nest(nest));

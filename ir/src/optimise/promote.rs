@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Context;
 use super::analysis::effects::{Touch, touches};
 use super::analysis::range::{Range, is_always_valid};
-use super::analysis::{may_leave, results};
+use super::analysis::{CROWDED, has_loop, may_leave, results, size};
 use super::edit::Emitter;
 use crate::ssa::*;
 
@@ -87,6 +87,14 @@ fn choose(function: &Function, context: &Context, nest: &Nest) -> Vec<Variable> 
         touches(op, values, context.effects, |touch| certain.extend(touch.exactly.map(|it| it.1)));
     }
 
+    let mut usual = Vec::new();
+    on_every_path(body, &mut |op| {
+        touches(op, values, context.effects, |touch| usual.extend(touch.exactly.map(|it| it.1)))
+    });
+    if size(body) > CROWDED {
+        stores.retain(|store| store.address.region == Region::Temps || usual.contains(&store.address));
+    }
+
     let mut variables: Vec<Variable> = Vec::new();
     let mut seen = FxHashSet::default();
     // The last stores come first, since a counter's is among them, and those that are read before those that are not.
@@ -121,6 +129,19 @@ fn choose(function: &Function, context: &Context, nest: &Nest) -> Vec<Variable> 
         }
     }
     variables
+}
+
+fn on_every_path(body: &Body, visit: &mut impl FnMut(&Op)) {
+    for op in &body.ops {
+        match op {
+            Op::Nest(nest) if nest.bodies.len() == 1 || is_entry_test(nest) => on_every_path(&nest.bodies[0], visit),
+            _ => visit(op),
+        }
+    }
+}
+
+fn is_entry_test(nest: &Nest) -> bool {
+    has_loop(&nest.bodies[0]) && nest.bodies[1].ops.is_empty()
 }
 
 struct Promoter<'a> {

@@ -7,6 +7,9 @@ pub mod range;
 
 use crate::ssa::{Body, Def, Label, NestKind, Op, Value, Values};
 
+/// A loop's body of this size needs the registers for what it always does. What only its branches use stays in memory.
+pub const CROWDED: usize = 90;
+
 /// About how many instructions the body becomes.
 pub fn size(body: &Body) -> usize {
     let mut size = 0;
