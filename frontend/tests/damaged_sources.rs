@@ -23,6 +23,7 @@ static PROGRAMS: LazyLock<Vec<String>> = LazyLock::new(|| {
 const SPLINTERS: &str = "IF THEN ELSE ELSIF END_IF END CASE OF END_CASE FOR TO BY DO END_FOR WHILE REPEAT UNTIL EXIT \
     VAR VAR_IN_OUT VAR_GLOBAL VAR_CONFIG END_VAR CONSTANT AT TYPE STRUCT END_STRUCT END_TYPE ARRAY STRING INT TON \
     FUNCTION PROGRAM END_PROGRAM CONFIGURATION RESOURCE TASK METHOD END_METHOD NOT MOD EN ENO Main \
+    GOTO again: INPUT GLOBAL VARIABLE STRUCTURE VAR_RETAIN SYS. C# _ERR _INIT %IS0.0 %QW0.1.2 {external} \
     ( ) [ ] (* *) { } ' \" $ # . .. , : ; := => = == - ** * %I* %QX0.0 %ML1 .63 0 -1 1.0E38 T#1s D#1970-01-01 \
     18446744073709551615 -9223372036854775808 é “ \u{0} \u{200B}";
 
@@ -79,10 +80,11 @@ fn pieces(text: &str) -> Vec<&str> {
 }
 
 fn assert_answered(source: &[u8]) {
-    let mut sources = Sources::new();
-    sources.add("main.st", source, &Dialect::IEC);
-    let checked = check(&mut sources, &Dialect::IEC);
     let shown = String::from_utf8_lossy(source);
+    let is_named = |dialect: &&Dialect| shown.contains(&format!("// dialect: {}", dialect.name));
+    let (dialect, mut sources) = (Dialect::ALL.iter().find(is_named).unwrap_or(&Dialect::IEC), Sources::new());
+    sources.add("main.st", source, dialect);
+    let checked = check(&mut sources, dialect);
     assert_eq!(checked.program.is_none(), checked.diagnostics.iter().any(Diagnostic::is_error), "{shown}");
     for diagnostic in &checked.diagnostics {
         assert_eq!(sources.locate(diagnostic.span).0, "main.st", "{diagnostic:?}\n{shown}");

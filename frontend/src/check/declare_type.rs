@@ -87,6 +87,9 @@ impl Checker<'_> {
     }
 
     fn standard_type(&mut self, name: Name) -> Option<TypeId> {
+        if let Some(ty) = self.types.elementary(self.capitals(name)) {
+            return Some(ty);
+        }
         let Some(block) = self.standard_definition(name) else {
             let message = format!("there is no standard block named `{}`", self.spelling(name));
             return self.fail(

@@ -99,8 +99,8 @@ impl Checker<'_> {
         if op == BinaryOp::Divide {
             self.warn_of_zero_divisor(&right.expr, work);
         }
-        let mixes_signs =
-            [&left, &right].iter().any(|side| self.types.integer(side.nominal).is_some_and(IntType::is_signed));
+        let mixes_signs = bitwise
+            && [&left, &right].iter().any(|side| self.types.integer(side.nominal).is_some_and(IntType::is_signed));
         let [left, right] = [left.expr, right.expr].map(|operand| match self.types.integer(work) {
             Some(storage)
                 if bitwise && !self.types.integer(operand.ty()).is_some_and(|own| types::holds(storage, own)) =>
@@ -111,8 +111,7 @@ impl Checker<'_> {
         });
         let mut expr = self.arithmetic(left, op, right, work, span);
         // Where it is stored, a pattern of bits is told from a number by its last step, which folding must not remove.
-        if bitwise
-            && mixes_signs
+        if mixes_signs
             && known_number(&expr)
                 .zip(self.types.integer(work))
                 .is_some_and(|(bits, storage)| bits >> (storage.bits() - 1) == 1)
@@ -285,6 +284,7 @@ impl Checker<'_> {
         let (a, b) = (self.types.plain(so_far.nominal), self.types.plain(right.nominal));
         let (x, y) = (self.types.integer(a)?, self.types.integer(b)?);
         let nominal = match types::common(x, y) {
+            _ if a == b => a,
             Some(storage) if storage != x && storage != y && !self.types.is_bits(a) && !self.types.is_bits(b) => {
                 types::integer(storage)
             }

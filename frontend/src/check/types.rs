@@ -288,7 +288,11 @@ pub fn fits(value: i128, storage: IntType) -> bool {
 }
 
 pub fn holds(outer: IntType, inner: IntType) -> bool {
-    fits(inner.lowest(), outer) && fits(inner.highest(), outer)
+    if outer.is_signed() == inner.is_signed() {
+        outer.bytes() >= inner.bytes()
+    } else {
+        outer.is_signed() && outer.bytes() > inner.bytes()
+    }
 }
 
 /// The smallest storage that holds all of `storage`, and both values.
@@ -299,7 +303,13 @@ pub fn widened(storage: IntType, low: i128, high: i128) -> Option<IntType> {
 
 /// The smallest storage that holds both.
 pub fn common(a: IntType, b: IntType) -> Option<IntType> {
-    if holds(b, a) { Some(b) } else { widened(a, b.lowest(), b.highest()) }
+    if holds(b, a) {
+        Some(b)
+    } else if holds(a, b) {
+        Some(a)
+    } else {
+        widened(a, b.lowest(), b.highest())
+    }
 }
 
 /// Where arithmetic on this storage is done.

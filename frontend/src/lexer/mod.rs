@@ -180,7 +180,7 @@ impl<'a> Lexer<'a> {
     /// `after_dot` says that a number here is a bit's, and so has no `.` in it.
     fn token(&mut self, after_dot: bool) -> Kind {
         let (kind, length) = match self.rest() {
-            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => return self.word(),
+            [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => return self.word(self.at),
             [b'0'..=b'9', ..] => return self.number(after_dot),
             [b'\'' | b'"', ..] => return self.string(),
             [b'%', b'a'..=b'z' | b'A'..=b'Z', ..] => return self.address(after_dot),
@@ -230,9 +230,12 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn word(&mut self) -> Kind {
-        let start = self.at;
+    fn word(&mut self, start: usize) -> Kind {
         self.skip_word();
+        // Only these letters start the prefix of a time.
+        if !matches!(self.text.as_bytes()[start].to_ascii_uppercase(), b'T' | b'D' | b'L') {
+            return Kind::Name;
+        }
         let blanks = self.rest().iter().take_while(|&&byte| byte == b' ').count();
         let [b'#', first @ (b'0'..=b'9' | b'+' | b'-'), ..] = self.rest()[blanks..] else { return Kind::Name };
         let Some((kind, _)) = time_prefix(&self.text.as_bytes()[start..self.at]) else { return Kind::Name };
@@ -304,7 +307,7 @@ impl<'a> Lexer<'a> {
         let first = self.next_char().unwrap_or_default();
         self.at += first.len_utf8();
         if unicode_ident::is_xid_start(first) {
-            return self.word();
+            return self.word(self.at - first.len_utf8());
         }
         if !is_quote(first) {
             return Kind::Stray;

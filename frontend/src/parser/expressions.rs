@@ -247,11 +247,8 @@ impl Parser<'_> {
             self.at += 2;
             return Ok(Vec::new());
         }
-        let mut arguments = Vec::new();
-        self.nested(Nesting::Expressions, 1, |parser| {
-            parser.list(|parser| parser.argument().map(|it| arguments.extend(it)))
-        })?;
-        Ok(arguments)
+        let arguments = self.nested(Nesting::Expressions, 1, |parser| parser.list(Self::argument))?;
+        Ok(arguments.into_iter().flatten().collect())
     }
 
     /// Tools export a parameter that is not wired as its name with nothing after it, which counts as left out.

@@ -34,7 +34,9 @@ impl Parser<'_> {
             Kind::Text => self.string(),
             kind => Ok(Value::Bool(kind == Kind::True)),
         };
-        let value = value.ok().filter(|value| self.allows_literal(value, signed, first.to(self.span())));
+        let value = value.ok().filter(|value| {
+            self.dialect.limits.is_empty() || self.allows_literal(value, signed, first.to(self.span()))
+        });
         self.bump();
         let kind = value.map_or(ExprKind::Error, |value| ExprKind::Literal(Box::new(Literal { value, prefix })));
         Expr { kind, span: self.since(first) }

@@ -81,7 +81,8 @@ impl Parser<'_> {
         let starts_statement = match next.kind {
             Kind::Name => {
                 let is_type = COMMON_TYPES.iter().any(|ty| self.is_word(next, ty));
-                self.is_word(next, "GOTO") || (self.ahead(3).kind.follows_variable() && !is_type)
+                let after = self.ahead(3).kind;
+                self.is_word(next, "GOTO") || ((after.follows_variable() || after == Kind::Colon) && !is_type)
             }
             kind => kind.is_landmark() || matches!(kind, Kind::Semicolon | Kind::Address),
         };
@@ -90,8 +91,8 @@ impl Parser<'_> {
 
     /// Whether this is the only `name :` of its body that a `GOTO` can mean. Then it starts no arm of a `CASE`.
     pub(super) fn is_jump_target(&self) -> bool {
-        self.ahead(1).kind == Kind::Colon
-            && self.kind() == Kind::Name
+        self.kind() == Kind::Name
+            && self.ahead(1).kind == Kind::Colon
             && self.body.jump_targets.get_or_init(|| self.jump_targets()).get(&self.token().symbol) == Some(&1)
     }
 

@@ -15,9 +15,9 @@ VAR
     found : ARRAY[1..3] OF INT := 3(0);
     latch : SYS.SR;
     half : FLOAT;
-    trailing_ : INT;
+    trailing_ : SYS.INT;
 END_VAR
-    found[1] := SYS.MAX(3, 8);
+    unused: too: found[1] := SYS.MAX(3, 8);
     found[2] := MAX(3, 8);
     found[3] := C#988;
     half := INT_TO_FLOAT(1) / FLOAT#2.0;

@@ -8,6 +8,7 @@
 // expect: Second.q = "Inf"
 FUNCTION Ratio : INT
 VAR_INPUT a, b : INT; END_VAR
+VAR_OUTPUT ENO : BOOL; END_VAR
     Ratio := a / b;
 END_FUNCTION
 

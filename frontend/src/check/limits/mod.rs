@@ -48,7 +48,8 @@ impl Checker<'_> {
         self.limit_name(unit.name, Role::Other);
         let mut outputs = usize::from(unit.result.is_some());
         for section in &unit.sections {
-            for name in section.declarations.iter().flat_map(|line| &line.names) {
+            let eno = self.eno;
+            for name in section.declarations.iter().flat_map(|line| &line.names).filter(|name| name.symbol != eno) {
                 outputs += usize::from(section.kind == SectionKind::Output);
                 let limit = match (unit.kind, section.kind) {
                     (UnitKind::Function, SectionKind::Output) if outputs > 1 => Limit::OneFunctionOutput,
