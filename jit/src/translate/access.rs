@@ -79,6 +79,11 @@ impl Translator<'_> {
 
     /// An integer cut to the type, or a vector with other lanes.
     pub fn get_as(&mut self, value: Value, ty: Type) -> clif::Value {
+        if let Def::Vector(Vector::Bytes(bytes)) = *self.values.def(value)
+            && self.has_many_constants
+        {
+            return self.vector_constant(ty, u128::from_le_bytes(bytes));
+        }
         let value = self.get(value);
         if ty.is_int() && ty != self.type_of(value) {
             self.builder.ins().ireduce(ty, value)

@@ -88,7 +88,7 @@ impl Translator<'_> {
         let chunks: Vec<(i32, clif::Value)> = offsets
             .map(|at| match source {
                 Some((base, offset)) => (at, self.builder.ins().load(ty, ANYWHERE, base, offset + at)),
-                None if ty.is_vector() => (at, self.vector_constant(0)),
+                None if ty.is_vector() => (at, self.vector_constant(ty, 0)),
                 None => (at, self.builder.ins().iconst(ty, 0)),
             })
             .collect();

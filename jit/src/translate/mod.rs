@@ -23,6 +23,8 @@ use plcjit_runtime::scalar::Scalar;
 use plcjit_runtime::symbols::ShapeId;
 use rustc_hash::FxHashMap;
 
+const MOST_HELD_CONSTANTS: usize = 12;
+
 /// What a function's code refers to.
 #[derive(Default)]
 pub struct Tables {
@@ -54,7 +56,14 @@ pub fn translate(
     builder.append_block_params_for_function_params(entry);
     builder.switch_to_block(entry);
     let params = builder.block_params(entry).to_vec();
+    let mut constants = 0;
+    function.body.walk(&mut |op| {
+        constants += usize::from(
+            matches!(op, Op::Let(value) if matches!(function.values.def(*value), Def::Vector(Vector::Bytes(_)))),
+        );
+    });
     let mut translator = Translator {
+        has_many_constants: constants > MOST_HELD_CONSTANTS,
         module,
         target,
         id,
@@ -81,6 +90,8 @@ struct Translator<'a> {
     target: &'a dyn TargetIsa,
     id: FunctionId,
     values: &'a Values,
+    /// If so, each vector constant is an operand in memory, and takes no register.
+    has_many_constants: bool,
     builder: FunctionBuilder<'a>,
     /// The address of the block of memory.
     block: clif::Value,
@@ -126,7 +137,7 @@ impl Translator<'_> {
             Ty::Int => self.int(bits),
             Ty::F32 => self.builder.ins().f32const(f32::from_bits(bits as u32)),
             Ty::F64 => self.builder.ins().f64const(f64::from_bits(bits as u64)),
-            Ty::Vector => self.vector_constant(u128::from(bits as u64) * (1 << 64 | 1)),
+            Ty::Vector => self.vector_constant(I8X16, u128::from(bits as u64) * (1 << 64 | 1)),
         }
     }
 
@@ -134,9 +145,9 @@ impl Translator<'_> {
         self.builder.ins().iconst(I64, value)
     }
 
-    fn vector_constant(&mut self, bits: u128) -> clif::Value {
+    fn vector_constant(&mut self, ty: Type, bits: u128) -> clif::Value {
         let constant = self.builder.func.dfg.constants.insert(bits.to_le_bytes().as_slice().into());
-        self.builder.ins().vconst(I8X16, constant)
+        self.builder.ins().vconst(ty, constant)
     }
 
     fn type_of(&self, value: clif::Value) -> Type {

@@ -59,8 +59,7 @@ impl Translator<'_> {
         for (&unit, index) in units.iter().zip(0..) {
             let (text, unit) =
                 (self.builder.ins().load(lanes, ANYWHERE, at, offset + index), u128::from_le_bytes([unit; 16]));
-            let unit = self.vector_constant(unit);
-            let unit = self.cast(unit, lanes);
+            let unit = self.vector_constant(lanes, unit);
             let same = self.builder.ins().icmp(IntCC::Equal, text, unit);
             matches = Some(matches.map_or(same, |so_far| self.builder.ins().band(so_far, same)));
         }

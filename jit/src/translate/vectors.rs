@@ -11,7 +11,7 @@ use super::Translator;
 impl Translator<'_> {
     pub fn vector(&mut self, op: Vector) -> clif::Value {
         match op {
-            Vector::Bytes(bytes) => self.vector_constant(u128::from_le_bytes(bytes)),
+            Vector::Bytes(bytes) => self.vector_constant(I8X16, u128::from_le_bytes(bytes)),
             Vector::Splat(lane, scalar) => {
                 let scalar = self.get_as(scalar, lanes(lane).lane_type());
                 self.builder.ins().splat(lanes(lane), scalar)

@@ -118,11 +118,14 @@ impl Simplifier<'_> {
 
     fn arms(&mut self, mut nest: Box<Nest>, learn: impl Fn(&mut Self, usize)) -> Option<Jump> {
         let mark = self.open(nest.label);
+        let (start, mut end) = (self.clock, self.clock);
         for (index, body) in nest.bodies.iter_mut().enumerate() {
             learn(self, index);
             *body = self.body(std::mem::take(body));
             self.wind_back(mark);
+            end = end.max(std::mem::replace(&mut self.clock, start));
         }
+        self.clock = end;
         self.join(nest)
     }
 
@@ -169,7 +172,7 @@ impl Simplifier<'_> {
         let contents: Vec<Content> = edges.iter().map(at_end).collect::<Option<_>>()?;
         let first = contents[0];
         if contents.iter().any(|it| it.cell != first.cell)
-            || key.dynamic.is_some_and(|it| self.defined_at(it) > mark.clock)
+            || key.dynamic.is_some_and(|it| self.defined_at(it) > mark.defined)
         {
             return None;
         }
@@ -195,7 +198,7 @@ impl Simplifier<'_> {
 
     /// The value that all the paths give, if it is one from before the mark.
     fn common(&self, mut values: impl Iterator<Item = Value>, mark: Mark) -> Option<Value> {
-        values.next().filter(|&first| self.defined_at(first) <= mark.clock && values.all(|other| other == first))
+        values.next().filter(|&first| self.defined_at(first) <= mark.defined && values.all(|other| other == first))
     }
 
     fn repeat(&mut self, mut nest: Box<Nest>) -> Option<Jump> {

@@ -14,6 +14,18 @@ const DEPTH: u32 = 6;
 
 impl Simplifier<'_> {
     pub fn range(&self, value: Value) -> Range {
+        let own = self.recorded_range(value);
+        // A check of a sum is made on its operand, so that is where the news is.
+        match *self.values.def(value) {
+            Def::Binary(Binary::Add, base, addend) if let Some(addend) = self.values.constant(addend) => {
+                let moved = Range::arithmetic(Binary::Add, self.recorded_range(base), Range::only(addend));
+                moved.and_then(|moved| moved.meet(own)).unwrap_or(own)
+            }
+            _ => own,
+        }
+    }
+
+    fn recorded_range(&self, value: Value) -> Range {
         match self.about.get(value.index()).filter(|about| about.defined > 0) {
             Some(about) => about.range,
             None => Range::of_def(self.values.def(value), self.values.ty(value), |_| Range::ANY),
@@ -71,7 +83,7 @@ impl Simplifier<'_> {
     /// Facts that contradict each other are left out: the code that they would hold in never runs.
     pub fn narrow(&mut self, mut value: Value, mut bounds: Range) {
         for _ in 0..DEPTH {
-            let old = self.range(value);
+            let old = self.recorded_range(value);
             let Some(new) = old.meet(bounds).filter(|&new| new != old && self.defined_at(value) > 0) else { return };
             self.narrowed.push((value, old));
             self.about[value.index()].range = new;

@@ -41,6 +41,7 @@ pub fn run(function: &mut Function, context: &Context, stage: Stage) {
         context,
         stage,
         out: Vec::new(),
+        defined: 0,
         clock: 0,
         about: Vec::new(),
         narrowed: Vec::new(),
@@ -60,7 +61,9 @@ struct Simplifier<'a> {
     stage: Stage,
     /// The body that is being built.
     out: Vec<Op>,
-    /// Counts operations.
+    /// Counts the definitions so far.
+    defined: u32,
+    /// Counts the operations on the longest path to here.
     clock: u32,
     about: Vec<About>,
     /// Each range that a test has narrowed, as it was before.
@@ -78,14 +81,14 @@ struct Simplifier<'a> {
 struct About {
     replacement: Option<Value>,
     range: Range,
-    /// The clock at its definition, or 0 if that is still to come.
+    /// The number of its definition, or 0 if that is still to come.
     defined: u32,
 }
 
 /// A point in the walk, to which knowledge can be wound back.
 #[derive(Clone, Copy)]
 struct Mark {
-    clock: u32,
+    defined: u32,
     narrowed: usize,
     computed: usize,
     memory: usize,
@@ -218,7 +221,8 @@ impl Simplifier<'_> {
 
     fn define(&mut self, value: Value, range: Range) {
         self.clock += 1;
-        *self.about_mut(value) = About { replacement: None, range, defined: self.clock };
+        self.defined += 1;
+        *self.about_mut(value) = About { replacement: None, range, defined: self.defined };
     }
 
     fn replace(&mut self, old: Value, new: Value) {
@@ -249,7 +253,7 @@ impl Simplifier<'_> {
 
     fn mark(&self) -> Mark {
         let (narrowed, computed) = (self.narrowed.len(), self.computed_order.len());
-        Mark { clock: self.clock, narrowed, computed, memory: self.memory.mark() }
+        Mark { defined: self.defined, narrowed, computed, memory: self.memory.mark() }
     }
 
     fn wind_back(&mut self, mark: Mark) {

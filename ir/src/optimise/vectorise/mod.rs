@@ -2,7 +2,7 @@
 //!
 //! The passes may be elements of an array or whole instances of a block. What no vector can do is repeated for each
 //! pass, and a value that one pass hands to the next is computed in its order, so no sum of reals is regrouped. A group
-//! of passes makes its tests before its stores: if one would fault or exit, the original loop takes over from the
+//! of passes changes nothing if one of them would fault or exit: the original loop takes over from the
 //! group's start, as it does for the passes that are left over. Several widths are built, and the cheapest wins.
 
 mod arc_tangent;

@@ -241,7 +241,7 @@ impl Widener<'_> {
         for (index, part) in self.resize(parts, lane, stored, true).into_iter().enumerate() {
             let (cell, address) = self.run_of(address, stored, index * count, count);
             let value = if cell == Cell::Vector { part } else { self.emit(Vector::Extract(covering(cell), part, 0)) };
-            self.out.push(Op::Store(Store { cell, address, value }));
+            self.store(Store { cell, address, value });
         }
         true
     }

@@ -41,6 +41,14 @@ pub enum Phase {
     Last,
 }
 
+/// What becomes of the stores that come before a test.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum EarlyStores {
+    Wait,
+    /// They are made, and the old values are put back if the test fails.
+    AreUndone,
+}
+
 /// A parameter that only gathers the values of the passes, in a way that their order cannot change.
 #[derive(Clone, Copy)]
 pub struct Reduction {
@@ -116,7 +124,7 @@ impl<'a> Pass<'a> {
     }
 
     /// The phase of each step, given the parameters that one pass hands to the next.
-    pub fn phases(&self, values: &Values, mut handed_on: FxHashSet<Value>) -> Option<Vec<Phase>> {
+    pub fn phases(&self, values: &Values, mut handed_on: FxHashSet<Value>, stores: EarlyStores) -> Option<Vec<Phase>> {
         let mut phases = Vec::new();
         for step in &self.steps {
             let mut waits = false;
@@ -130,8 +138,10 @@ impl<'a> Pass<'a> {
         let Some(last_exit) = exits.map(|(index, _)| (phases[index], index)).max() else { return Some(phases) };
         for &(index, _) in self.touches.iter().filter(|(_, touch)| touch.writes) {
             if last_exit.0 == Phase::InTurn || (phases[index], index) < last_exit {
-                matches!(self.steps[index], Step::Run(Op::Store(_))).then_some(())?;
-                phases[index] = Phase::Last;
+                matches!(self.steps[index], Step::Run(Op::Store(store)) if !store.cell.is_length()).then_some(())?;
+                if stores == EarlyStores::Wait {
+                    phases[index] = Phase::Last;
+                }
             }
         }
         // What an exit guards must not run ahead of it.

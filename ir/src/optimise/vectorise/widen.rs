@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lanes::Forms;
-use super::order::{Pass, Phase, Reduction, Step};
+use super::order::{EarlyStores, Pass, Phase, Reduction, Step};
 use super::{Shape, Widened, cost};
 use crate::optimise::analysis::counter::Counter;
 use crate::optimise::analysis::range::Range;
@@ -26,6 +26,8 @@ pub struct Widener<'a> {
     pub ranges: FxHashMap<Value, Range>,
     carried: Vec<Carried>,
     rest: Label,
+    /// The stores that would put back what the group has overwritten so far.
+    undo: Option<Vec<Store>>,
 }
 
 /// How the new loop holds a parameter of the old.
@@ -45,15 +47,17 @@ impl<'a> Widener<'a> {
             *index != counter.index && reductions[*index].is_none() && pass.is_used(pass.params[*index])
         };
         let handed_on: Vec<usize> = (0..pass.params.len()).filter(handed_on).collect();
-        let phases = pass.phases(&function.values, handed_on.iter().map(|&index| pass.params[index]).collect())?;
-        if !pass.is_safe(function, &phases, shape.passes) {
-            return None;
-        }
+        let (phases, early_stores) = [EarlyStores::Wait, EarlyStores::AreUndone].into_iter().find_map(|stores| {
+            let phases =
+                pass.phases(&function.values, handed_on.iter().map(|&index| pass.params[index]).collect(), stores)?;
+            pass.is_safe(function, &phases, shape.passes).then_some((phases, stores))
+        })?;
 
         let (rest, label) = (function.new_label(), function.new_label());
         let (out, carried) = Default::default();
         let (varying, uniform, ranges) = Default::default();
-        let mut this = Self { function, pass, shape, out, varying, uniform, ranges, carried, rest };
+        let undo = (early_stores == EarlyStores::AreUndone).then(Vec::new);
+        let mut this = Self { function, pass, shape, out, varying, uniform, ranges, carried, rest, undo };
         let inits = this.start(&reductions);
         let mut before = std::mem::take(&mut this.out);
         let params = this.state();
@@ -241,13 +245,25 @@ impl<'a> Widener<'a> {
         }
         let copy = copier.op(self.function, op);
         let copies = results(&copy).to_vec();
-        self.out.push(copy);
+        match copy {
+            Op::Store(store) => self.store(store),
+            _ => self.out.push(copy),
+        }
         copies
+    }
+
+    pub fn store(&mut self, store: Store) {
+        if let Some(undo) = &mut self.undo {
+            let old = Emitter { values: &mut self.function.values, ops: &mut self.out }.load(store.cell, store.address);
+            undo.push(Store { value: old, ..store });
+        }
+        self.out.push(Op::Store(store));
     }
 
     /// Hands over to the original loop if the BOOL has this value.
     fn bail(&mut self, test: Value, when: bool) {
         let outer = std::mem::take(&mut self.out);
+        self.out.extend(self.undo.iter().flatten().rev().copied().map(Op::Store));
         let args = self.old_state(&self.state());
         let leave = Body { ops: std::mem::replace(&mut self.out, outer), jump: Jump { label: self.rest, args } };
         let nest = Nest::guard(self.function.new_label(), test, when, leave);
