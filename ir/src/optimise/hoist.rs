@@ -14,6 +14,7 @@ use crate::ssa::*;
 
 /// What moves stays in a register throughout, and there are few.
 const MOST_HOISTED: usize = 40;
+const MOST_REAL_LOADS: usize = 10;
 const MOST_FROM_BRANCHES: usize = 6;
 
 pub fn run(function: &mut Function, context: &Context) {
@@ -23,7 +24,7 @@ pub fn run(function: &mut Function, context: &Context) {
             writes.retain(|touch| touch.writes);
             let inside = params.iter().copied().collect();
             let from_branches = if size(&nest.bodies[0]) > CROWDED { MOST_FROM_BRANCHES } else { 0 };
-            let mut hoister = Hoister { function, writes, inside, out, hoisted: 0, from_branches };
+            let mut hoister = Hoister { function, writes, inside, out, hoisted: 0, real_loads: 0, from_branches };
             hoister.body(&mut nest.bodies[0], true);
         }
         out.push(Op::Nest(nest));
@@ -37,6 +38,7 @@ struct Hoister<'a> {
     inside: FxHashSet<Value>,
     out: &'a mut Vec<Op>,
     hoisted: usize,
+    real_loads: usize,
     from_branches: usize,
 }
 
@@ -47,6 +49,7 @@ impl Hoister<'_> {
             match op {
                 Op::Let(value) if self.moves(*value, every_pass, certain) => {
                     self.hoisted += 1;
+                    self.real_loads += usize::from(loads_reals(self.function.values.def(*value)));
                     self.from_branches += usize::from(!every_pass);
                     self.out.push(Op::Let(*value));
                     return false;
@@ -66,7 +69,7 @@ impl Hoister<'_> {
 
     fn moves(&self, value: Value, every_pass: bool, certain: bool) -> bool {
         let (values, def) = (&self.function.values, self.function.values.def(value));
-        let mut invariant = self.hoisted < MOST_HOISTED;
+        let mut invariant = self.hoisted < MOST_HOISTED && (self.real_loads < MOST_REAL_LOADS || !loads_reals(def));
         def.operands(|operand| invariant &= !self.inside.contains(&operand));
         let unwritten = |cell, address| {
             let read = Touch::of(cell, address, false);
@@ -77,4 +80,8 @@ impl Hoister<'_> {
             && (certain || can_run_early(values, def))
             && !matches!(*def, Def::Load(cell, address) if !unwritten(cell, address) || cell.is_length() && !every_pass)
     }
+}
+
+fn loads_reals(def: &Def) -> bool {
+    matches!(def, Def::Load(Cell::F32 | Cell::F64 | Cell::Vector, _))
 }
