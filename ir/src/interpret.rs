@@ -2,7 +2,7 @@
 
 use plcjit_runtime::memory::Memory;
 use plcjit_runtime::scalar::CharWidth;
-use plcjit_runtime::{calendar, strings};
+use plcjit_runtime::{calendar, scalar_text, strings};
 
 use crate::ssa::*;
 use crate::{Stop, Trap, evaluate};
@@ -201,6 +201,7 @@ impl<'a> Machine<'a> {
             }
             Helper::Format(scalar) => return strings::format(scalar, arg(0), &mut block[at[0]..]) as u64,
             Helper::Parse(scalar) => return strings::parse(scalar, &bytes(block, at[0], arg(0))),
+            Helper::Parses(scalar) => return scalar_text::parse(scalar, &bytes(block, at[0], arg(0))).is_some().into(),
             Helper::Widen => return strings::widen(&bytes(block, at[1], arg(0)), &mut block[at[0]..]) as u64,
             Helper::Narrow => return strings::narrow(&bytes(block, at[1], 2 * arg(0)), &mut block[at[0]..]) as u64,
             Helper::DaysFromCivil => {

@@ -6,10 +6,10 @@
 
 use std::slice;
 
-use crate::calendar;
 use crate::scalar::Scalar;
 use crate::search::{self, SLACK};
 use crate::strings::{self, LONGEST_FORMATTED};
+use crate::{calendar, scalar_text};
 
 type Unit = [u8; 2];
 
@@ -82,6 +82,13 @@ pub unsafe extern "C" fn format(to: *mut u8, bits: u64, scalar: &Scalar) -> usiz
 pub unsafe extern "C" fn parse(text: *const u8, len: usize, scalar: &Scalar) -> u64 {
     // SAFETY: the text is valid, and nothing writes it meanwhile.
     strings::parse(*scalar, unsafe { slice::from_raw_parts(text, len) })
+}
+
+/// # Safety
+/// The text lies in the block.
+pub unsafe extern "C" fn parses(text: *const u8, len: usize, scalar: &Scalar) -> u64 {
+    // SAFETY: the text is valid, and nothing writes it meanwhile.
+    scalar_text::parse(*scalar, unsafe { slice::from_raw_parts(text, len) }).is_some().into()
 }
 
 /// # Safety

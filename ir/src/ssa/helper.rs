@@ -20,6 +20,8 @@ pub enum Helper {
     Format(Scalar),
     /// `(text; length)` gives the bits, or 0.
     Parse(Scalar),
+    /// `(text; length)` gives 1 if that text is a value, else 0.
+    Parses(Scalar),
     /// `(to, from; length)` gives the wide length, which is no greater.
     Widen,
     /// `(to, from; length)` gives the narrow length, which is at most three times as great.
@@ -41,7 +43,7 @@ impl Helper {
             Self::Put { .. } => (2, 2, false),
             Self::Zero => (1, 1, false),
             Self::Compare(_) | Self::Find(_) => (2, 2, true),
-            Self::Format(_) | Self::Parse(_) => (1, 1, true),
+            Self::Format(_) | Self::Parse(_) | Self::Parses(_) => (1, 1, true),
             Self::Widen | Self::Narrow => (2, 1, true),
             Self::DaysFromCivil => (0, 3, true),
         }

@@ -31,7 +31,7 @@ impl Translator<'_> {
         let mut args: Vec<clif::Value> = call.addresses.iter().map(|address| self.pointer(address)).collect();
         let used = if matches!(call.helper, Helper::Put { .. }) { &call.args[..1] } else { &call.args };
         args.extend(used.iter().map(|&arg| self.get(arg)));
-        if let Helper::Format(scalar) | Helper::Parse(scalar) = call.helper {
+        if let Helper::Format(scalar) | Helper::Parse(scalar) | Helper::Parses(scalar) = call.helper {
             let kept = &raw const **self.tables.scalars.entry(scalar).or_insert_with(|| Box::new(scalar));
             args.push(self.int(kept.expose_provenance() as i64));
         }
@@ -44,6 +44,7 @@ impl Translator<'_> {
             Helper::Find(CharWidth::Wide) => native::find_wide as *const (),
             Helper::Format(_) => native::format as *const (),
             Helper::Parse(_) => native::parse as *const (),
+            Helper::Parses(_) => native::parses as *const (),
             Helper::Widen => native::widen as *const (),
             Helper::Narrow => native::narrow as *const (),
             Helper::DaysFromCivil => native::days_from_civil as *const (),
