@@ -25,6 +25,12 @@ impl Translator<'_> {
                 let left = self.get(left);
                 self.builder.ins().ishl_imm_u(left, i64::from(factor.trailing_zeros()))
             }
+            // A contact that is normally closed costs no more than one that is open.
+            Def::Binary(Binary::And, left, right) if self.negated(left).is_some() != self.negated(right).is_some() => {
+                let (left, right) = if self.negated(left).is_some() { (right, left) } else { (left, right) };
+                let (open, (closed, _)) = (self.get(left), self.condition(right));
+                self.builder.ins().band_not(open, closed)
+            }
             Def::Binary(op, left, right) => {
                 let (left, right) = (self.get(left), self.get(right));
                 if op.takes_reals() { self.real_binary(op, left, right) } else { self.binary(op, left, right) }

@@ -106,6 +106,8 @@ impl Simplifier<'_> {
             (And | Or, Some(_)) => b,
             (Xor, Some(_)) => match *self.values.def(a) {
                 Def::Binary(Xor, x, _) if self.negated(a).is_some() => x,
+                // A bit is mostly wanted both ways, and one test serves for both.
+                Def::Binary(Ne, x, _) if self.split(And, x).is_some() => return None,
                 Def::Binary(Eq, x, y) => self.binary(Ne, x, y),
                 Def::Binary(Ne, x, y) => self.binary(Eq, x, y),
                 Def::Binary(Lt, x, y) => self.binary(Le, y, x),
