@@ -1,18 +1,46 @@
 //! A process image whose values have their highest byte first.
 //!
-//! Only the image is like that, and no reference ever points into it. So bytes are swapped at each read and write of
-//! it, and an array or structure goes by way of a temporary. Strings have no order.
+//! Only the image is like that, so an in-out comes with a flag that says whether it lies there. Bytes are swapped at
+//! each read and write, and an array or structure goes by way of a temporary. Strings have no order.
 
 use plcjit_frontend::program::{TypeId, TypeKind};
 
 use super::builder::{Builder, to};
+use super::expression::Item;
 use super::place::SIZE;
 use crate::layout::{Home, element_count};
 use crate::ssa::*;
 
 impl Builder<'_, '_> {
-    pub fn is_big_endian(&self, address: Address) -> bool {
-        self.lowering.plan.program.big_endian_image && matches!(address.region, Region::Image(_))
+    /// A BOOL that says whether the address is big-endian, unless it cannot be.
+    pub fn big_endian(&mut self, address: Address) -> Option<Value> {
+        match address.region {
+            Region::Image(_) if self.lowering.plan.program.big_endian_image => Some(self.bool(true)),
+            Region::Reference(index) => Some(self.load(Cell::Bool, self.frame.order_flag(index)?)),
+            _ => None,
+        }
+    }
+
+    /// An item that was read from the address, or is to be written there, in the other side's byte order.
+    pub fn reordered(&mut self, item: Item, address: Address, ty: TypeId) -> Item {
+        let has_order = self.lowering.plan.has_byte_order(ty);
+        match (has_order.then(|| self.big_endian(address)).flatten(), item) {
+            (Some(differs), Item::Scalar(value)) => {
+                let swapped = self.swapped(self.cell(ty), value);
+                Item::Scalar(self.select(differs, swapped, value))
+            }
+            (Some(differs), Item::Aggregate(source)) => {
+                let room = self.scratch(self.lowering.plan.bytes(ty).into());
+                self.copy(room, source, ty);
+                let swap = |this: &mut Self| {
+                    this.swap_in_place(room, ty);
+                    None
+                };
+                self.branch(differs, swap, |_| None);
+                Item::Aggregate(room)
+            }
+            (_, item) => item,
+        }
     }
 
     /// The value of that cell with its bytes in the opposite order.
@@ -34,14 +62,6 @@ impl Builder<'_, '_> {
         } else {
             self.unary(Unary::FromBits, cell.ty(), swapped)
         }
-    }
-
-    /// A temporary copy of an array or structure, with each of its scalars swapped.
-    pub fn swapped_copy(&mut self, source: Address, ty: TypeId) -> Address {
-        let room = self.scratch(self.lowering.plan.bytes(ty).into());
-        self.copy(room, source, ty);
-        self.swap_in_place(room, ty);
-        room
     }
 
     fn swap_in_place(&mut self, address: Address, ty: TypeId) {

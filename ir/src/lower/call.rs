@@ -19,7 +19,8 @@ pub struct Callee {
 
 enum Passed {
     Value(Item),
-    Reference(Target, TypeId),
+    /// With a BOOL that says whether it is big-endian, unless it cannot be.
+    Reference(Target, TypeId, Option<Value>),
 }
 
 impl Builder<'_, '_> {
@@ -32,21 +33,16 @@ impl Builder<'_, '_> {
 
         let mut references = vec![Address::fixed(Region::Temps, 0, 0); frame.references.len()];
         instance.into_iter().for_each(|instance| references[0] = instance);
-        let mut write_back = Vec::new();
         let mut given = vec![false; if instance.is_some() { 0 } else { unit.variables.len() }];
         for (id, passed) in passed {
             given.get_mut(id.0 as usize).into_iter().for_each(|given| *given = true);
             let (binding, ty) = (frame.bindings[id.0 as usize], unit.variables[id.0 as usize].ty);
-            match passed {
-                // A reference cannot name swapped bytes, so it names a copy that stands in for them.
-                Passed::Reference(target, own_ty) if self.needs_stand_in(target, own_ty) => {
-                    let (copy, value) =
-                        (self.scratch(self.lowering.plan.bytes(own_ty).into()), self.read(target, own_ty));
-                    self.write(copy.into(), own_ty, value);
-                    write_back.push((target, copy, own_ty));
-                    self.pass(Passed::Reference(copy.into(), own_ty), binding, ty, &mut references);
-                }
-                _ => self.pass(passed, binding, ty, &mut references),
+            let big_endian = if let Passed::Reference(.., order) = passed { order } else { None };
+            if let Some(flag) =
+                self.pass(passed, binding, ty, &mut references).and_then(|index| frame.order_flag(index))
+            {
+                let big_endian = big_endian.unwrap_or_else(|| self.bool(false));
+                self.store(Cell::Bool, flag, big_endian);
             }
         }
         for ((variable, &binding), _) in unit.variables.iter().zip(&frame.bindings).zip(given).filter(|it| !it.1) {
@@ -68,22 +64,14 @@ impl Builder<'_, '_> {
 
         let unwind = self.unwind(call.span, SiteKind::Call(None));
         self.push(Op::Call(Box::new(Call { callee, references: references.clone(), unwind, rare: false })));
-        for (target, copy, ty) in write_back {
-            let value = self.read(copy.into(), ty);
-            self.write(target, ty, value);
-        }
         self.take_outputs(call, Callee { frame, references })
-    }
-
-    fn needs_stand_in(&self, target: Target, ty: TypeId) -> bool {
-        self.is_big_endian(target.address) && self.lowering.plan.has_byte_order(ty)
     }
 
     /// A copy of an array, which stays as it is whatever becomes of the original.
     fn detach_array(&mut self, array: Target, ty: TypeId) -> Target {
         let &TypeKind::OpenArray { element, dimensions } = self.kind(ty) else {
-            let (room, value) = (self.scratch(self.lowering.plan.bytes(ty).into()), self.read(array, ty));
-            self.write(room.into(), ty, value);
+            let room = self.scratch(self.lowering.plan.bytes(ty).into());
+            self.copy(room, array.address, ty);
             return room.into();
         };
         let mut bytes = self.int(self.lowering.plan.bytes(element).into());
@@ -109,13 +97,14 @@ impl Builder<'_, '_> {
         for (position, (id, argument)) in call.arguments.iter().enumerate() {
             let tree::Variable { ty, section, .. } = unit.variables[id.0 as usize];
             match argument {
-                Argument::Reference(place)
-                    if section == Section::Input && (!frame.self_contained || Some(position) < last_effect) =>
-                {
-                    let array = self.resolve(place);
-                    passed.push((*id, Passed::Reference(self.detach_array(array, place.ty), place.ty)));
+                Argument::Reference(place) => {
+                    let mut target = self.resolve(place);
+                    let order = self.big_endian(target.address);
+                    if section == Section::Input && (!frame.self_contained || Some(position) < last_effect) {
+                        target = self.detach_array(target, place.ty);
+                    }
+                    passed.push((*id, Passed::Reference(target, place.ty, order)));
                 }
-                Argument::Reference(place) => passed.push((*id, Passed::Reference(self.resolve(place), place.ty))),
                 Argument::Value(value) if instance.is_some() => {
                     let item = self.evaluate(value);
                     let input = self.bound(frame.bindings[id.0 as usize], instance, ty);
@@ -131,10 +120,12 @@ impl Builder<'_, '_> {
         passed
     }
 
-    fn pass(&mut self, passed: Passed, binding: Binding, ty: TypeId, references: &mut [Address]) {
+    /// Gives the reference that it bound, if any.
+    fn pass(&mut self, passed: Passed, binding: Binding, ty: TypeId, references: &mut [Address]) -> Option<u32> {
         let (parameter, argument) = match (passed, binding) {
             (Passed::Value(item), Binding::At(own)) if own.region == Region::Temps => {
-                return self.write(own.into(), ty, item);
+                self.write(own.into(), ty, item);
+                return None;
             }
             (Passed::Value(Item::Text(text)), Binding::Slice { address, length }) => {
                 let capacity = self.lowering.plan.bytes(ty) / text.width.bytes() - 1;
@@ -144,8 +135,8 @@ impl Builder<'_, '_> {
                 (address, piece.address)
             }
             (Passed::Value(Item::Aggregate(source)), Binding::At(address)) => (address, source),
-            (Passed::Reference(target, _), Binding::At(address)) => (address, target.address),
-            (Passed::Reference(target, _), Binding::Masked { address, mask }) => {
+            (Passed::Reference(target, ..), Binding::At(address)) => (address, target.address),
+            (Passed::Reference(target, ..), Binding::Masked { address, mask }) => {
                 let (one, all) = (self.int(1), self.int(0xFF));
                 let bits = match target.extra {
                     Extra::Bit(bit) => self.binary(Binary::Shl, one, bit),
@@ -155,7 +146,7 @@ impl Builder<'_, '_> {
                 self.store(BYTE, mask, bits);
                 (address, target.address)
             }
-            (Passed::Reference(target, argument_ty), Binding::Buffer { address, capacity }) => {
+            (Passed::Reference(target, argument_ty, _), Binding::Buffer { address, capacity }) => {
                 let value = match (target.extra, self.kind(argument_ty)) {
                     (Extra::Capacity(value), _) => value,
                     (_, TypeKind::String { capacity, .. }) => self.int((*capacity).into()),
@@ -164,7 +155,7 @@ impl Builder<'_, '_> {
                 self.store(SIZE, capacity, value);
                 (address, target.address)
             }
-            (Passed::Reference(target, argument_ty), Binding::Open { address, bounds }) => {
+            (Passed::Reference(target, argument_ty, _), Binding::Open { address, bounds }) => {
                 for slot in 0..bounds.reach.width / 8 {
                     let (dimension, upper) = (slot / 2, slot % 2 == 1);
                     let value = match self.kind(argument_ty) {
@@ -181,6 +172,7 @@ impl Builder<'_, '_> {
         };
         let Region::Reference(index) = parameter.region else { unreachable!("this parameter is a reference") };
         references[index as usize] = argument;
+        Some(index)
     }
 
     fn take_outputs(&mut self, call: &tree::Call, mut callee: Callee) -> Option<Item> {

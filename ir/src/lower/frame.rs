@@ -22,6 +22,8 @@ pub struct Frame {
     pub name: Arc<str>,
     pub bindings: Vec<Binding>,
     pub references: Vec<Reference>,
+    /// In a program with a big-endian image: for each reference, where it is told whether it lies there.
+    order_flags: Vec<Option<Address>>,
     /// The running instance, which is the first reference.
     pub instance: Option<(Address, ShapeId)>,
     /// The temporaries that are dead once the unit returns. A function's scalar outputs lie above them.
@@ -92,6 +94,7 @@ impl Frame {
         let start = lowering.temps_end.next_multiple_of(16);
         let mut top = start;
         let mut bindings: Vec<Binding> = lowering.plan.homes(id).iter().map(|&home| Binding::Declared(home)).collect();
+        let mut order_flags = vec![None; references.len()];
         let mut place = |outputs: bool, top: &mut u64| {
             for (index, variable) in unit.variables.iter().enumerate() {
                 let Binding::Declared(Home::Transient) = bindings[index] else { continue };
@@ -129,6 +132,9 @@ impl Frame {
                         Binding::At(address)
                     }
                 };
+                let is_bound = variable.section == Section::InOut || matches!(bindings[index], Binding::Open { .. });
+                let flag = (is_bound && program.big_endian_image).then(|| lowering.reserve_variable(top, variable, 1));
+                order_flags.resize(references.len(), flag);
             }
             Address::fixed(Region::Temps, start as u32, (*top).saturating_sub(start) as u32)
         };
@@ -141,6 +147,7 @@ impl Frame {
             name,
             bindings,
             references,
+            order_flags,
             instance,
             locals,
             all_temps,
@@ -149,6 +156,10 @@ impl Frame {
             self_contained,
             work,
         }
+    }
+
+    pub fn order_flag(&self, reference: u32) -> Option<Address> {
+        self.order_flags[reference as usize]
     }
 }
 

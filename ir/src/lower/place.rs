@@ -185,8 +185,7 @@ impl Builder<'_, '_> {
             return Item::Text(self.read_text(target, width));
         }
         Item::Scalar(match (self.lowering.plan.cell(ty), extra) {
-            (None, _) if self.is_big_endian(address) => return Item::Aggregate(self.swapped_copy(address, ty)),
-            (None, _) => return Item::Aggregate(address),
+            (None, _) => return self.reordered(Item::Aggregate(address), address, ty),
             (_, Extra::Mask(mask)) => {
                 let byte = self.load(BYTE, address);
                 let own = self.binary(Binary::And, byte, mask);
@@ -198,7 +197,7 @@ impl Builder<'_, '_> {
             }
             (Some(cell), _) => {
                 let value = self.load_variable(cell, address);
-                if self.is_big_endian(address) { self.swapped(cell, value) } else { value }
+                return self.reordered(Item::Scalar(value), address, ty);
             }
         })
     }
@@ -212,15 +211,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn write(&mut self, target: Target, ty: TypeId, item: Item) {
-        let item = match item {
-            Item::Scalar(value) if self.is_big_endian(target.address) => {
-                Item::Scalar(self.swapped(self.cell(ty), value))
-            }
-            Item::Aggregate(source) if self.is_big_endian(target.address) => {
-                Item::Aggregate(self.swapped_copy(source, ty))
-            }
-            item => item,
-        };
+        let item = self.reordered(item, target.address, ty);
         match (item, target.extra) {
             (Item::Scalar(value), Extra::Bit(bit)) => {
                 let byte = self.load(BYTE, target.address);
