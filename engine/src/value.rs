@@ -9,8 +9,14 @@ use plcjit_runtime::{scalar_text, values};
 use crate::Error;
 
 /// Durations as the engine counts them.
-pub(crate) const NANOSECONDS: Scalar =
-    Scalar::Time(TimeType { kind: TimeKind::Duration, long: false, storage: IntType::I64, tick_ns: 1, epoch_day: 0 });
+pub(crate) const NANOSECONDS: Scalar = Scalar::Time(TimeType {
+    kind: TimeKind::Duration,
+    long: false,
+    storage: IntType::I64,
+    tick_ns: 1,
+    epoch_day: 0,
+    last_year: None,
+});
 
 /// A copy of a variable's value. Its `Display` form is an IEC literal or initial value.
 #[derive(Clone, Debug, PartialEq)]

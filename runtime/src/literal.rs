@@ -133,8 +133,8 @@ impl Time {
         let ns = self.ns - origin(ty);
         let tick = i128::from(ty.tick_ns);
         let ticks = (ns + ns.signum() * (tick / 2)) / tick;
-        let fits = (ty.storage.lowest()..=ty.storage.highest()).contains(&ticks)
-            && (ty.kind != TimeKind::TimeOfDay || ticks * tick < NANOS_PER_DAY.into());
+        let (first, last) = ty.allowed_ticks();
+        let fits = (first..=last).contains(&ticks);
         (fits && (self.fraction || ticks * tick == ns)).then_some(ticks)
     }
 }

@@ -3,6 +3,8 @@
 //! A scalar's value travels as 64 bits: an integer, time or character extended by its storage's sign,
 //! a BOOL as 0 or 1, and a real as its IEEE 754 pattern in the low end.
 
+use crate::calendar::{NANOS_PER_DAY, days_from_civil};
+
 /// An elementary type other than a string.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scalar {
@@ -96,6 +98,21 @@ pub struct TimeType {
     pub tick_ns: i64,
     /// For dates, the day that tick 0 falls on, counted from 1970-01-01.
     pub epoch_day: i32,
+    /// For dates, the last year that is allowed, if the storage could hold more.
+    pub last_year: Option<i16>,
+}
+
+impl TimeType {
+    /// The first and last tick that a value may have.
+    pub fn allowed_ticks(self) -> (i128, i128) {
+        let days = match (self.kind, self.last_year) {
+            (TimeKind::TimeOfDay, _) => return (0, (NANOS_PER_DAY / self.tick_ns - 1).into()),
+            (_, Some(year)) => days_from_civil(i64::from(year) + 1, 1, 1).map(|day| day - i64::from(self.epoch_day)),
+            _ => None,
+        };
+        let last = days.map(|days| i128::from(days) * i128::from(NANOS_PER_DAY / self.tick_ns) - 1);
+        (self.storage.lowest(), last.unwrap_or(self.storage.highest()))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::lookup::{Content, Directory, Place, first_element, fold, length};
-use crate::scalar::{CharWidth, IntType, Scalar, TimeKind};
+use crate::scalar::{CharWidth, IntType, Scalar, TimeKind, TimeType};
 use crate::scalar_text;
 use crate::spelling::nearest;
 use crate::symbols::ShapeKind;
@@ -254,14 +254,28 @@ fn expectation(scalar: Scalar) -> String {
         Scalar::Real => "a number that a REAL can hold, such as `1.5`",
         Scalar::Lreal => "a number that an LREAL can hold, such as `1.5`",
         Scalar::Char(_) => "a character",
-        Scalar::Time(time) => match time.kind {
-            TimeKind::Duration => "a duration such as `250us` or `T#1s500ms`",
-            TimeKind::Date => "a date such as `D#2024-02-29`",
-            TimeKind::TimeOfDay => "a time of day such as `TOD#13:30:00`",
-            TimeKind::DateAndTime => "a date and time such as `DT#2024-02-29-13:30:00`",
-        },
+        Scalar::Time(time) => return expected_time(time),
     };
     text.to_owned()
+}
+
+fn expected_time(time: TimeType) -> String {
+    let example = match time.kind {
+        TimeKind::Duration if time.tick_ns == 1 => "a duration such as `250us` or `T#1s500ms`",
+        TimeKind::Duration => "a duration such as `T#1s500ms`",
+        TimeKind::Date => "a date such as `D#2024-02-29`",
+        TimeKind::TimeOfDay => "a time of day such as `TOD#13:30:00`",
+        TimeKind::DateAndTime => "a date and time such as `DT#2024-02-29-13:30:00`",
+    };
+    if time.tick_ns == 1 {
+        return example.to_owned();
+    }
+    let spell = |ticks: i128| {
+        let mut text = String::new();
+        scalar_text::format(Scalar::Time(time), ticks as u64, &mut text).map_or(String::new(), |()| text)
+    };
+    let ((first, last), unit) = (time.allowed_ticks(), if time.kind == TimeKind::Date { "" } else { "in whole ms " });
+    format!("{example}: this dialect counts {unit}from {} to {}", spell(first), spell(last))
 }
 
 /// What someone who is used to other notations is likely to have meant.

@@ -17,6 +17,7 @@ const TIME_IN_MS: Scalar = Scalar::Time(TimeType {
     storage: IntType::U32,
     tick_ns: 1_000_000,
     epoch_day: 0,
+    last_year: None,
 });
 const DATE_FROM_1990: Scalar = Scalar::Time(TimeType {
     kind: TimeKind::Date,
@@ -24,10 +25,11 @@ const DATE_FROM_1990: Scalar = Scalar::Time(TimeType {
     storage: IntType::U16,
     tick_ns: NANOS_PER_DAY,
     epoch_day: 7305,
+    last_year: None,
 });
 
 const fn time(kind: TimeKind, long: bool) -> Scalar {
-    Scalar::Time(TimeType { kind, long, storage: IntType::I64, tick_ns: 1, epoch_day: 0 })
+    Scalar::Time(TimeType { kind, long, storage: IntType::I64, tick_ns: 1, epoch_day: 0, last_year: None })
 }
 
 fn text(scalar: Scalar, bits: u64) -> String {

@@ -7,7 +7,7 @@ use plcjit_runtime::scalar_text;
 use super::Checker;
 use super::coerce::Slot;
 use super::fold::{encode, units};
-use super::time::{DAY, allowed};
+use super::time::{DAY, reach};
 use super::types::{self, Class};
 use super::untyped::{First, Open};
 use super::value::{Value, number, start, truth};
@@ -75,7 +75,7 @@ impl Checker<'_> {
             let since = ns - i128::from(time.epoch_day) * i128::from(DAY);
             since.signum() * ((since.abs() + tick / 2) / tick)
         };
-        let (first, last) = literal_range(time, self.dialect);
+        let (first, last) = literal_range(time);
         let limit = if !(first..=last).contains(&ns) {
             let [first, last] = [first, last].map(|ns| {
                 let mut text = String::new();
@@ -94,7 +94,7 @@ impl Checker<'_> {
         };
         let hint = self.dialect.hint(|other| {
             let time = other.time(time.kind, time.long);
-            let (first, last) = literal_range(time, other);
+            let (first, last) = literal_range(time);
             (first..=last).contains(&ns) && (fraction || ns % i128::from(time.tick_ns) == 0)
         });
         let (written, ty, dialect) = (self.quote(span), self.a_type(ty), self.dialect.name);
@@ -104,12 +104,14 @@ impl Checker<'_> {
 }
 
 /// The first and last ns that a literal may give. Dates that count in ns are documented in whole years.
-fn literal_range(time: TimeType, dialect: &Dialect) -> (i128, i128) {
-    let (first, last) = allowed(time, dialect);
-    if time.tick_ns != 1 || !matches!(time.kind, TimeKind::Date | TimeKind::DateAndTime) {
-        return (first, last);
-    }
+fn literal_range(time: TimeType) -> (i128, i128) {
+    let (first, last) = reach(time);
     let day = i128::from(DAY);
+    match time.kind {
+        TimeKind::TimeOfDay => return (0, day - 1),
+        TimeKind::Date | TimeKind::DateAndTime if time.tick_ns == 1 => {}
+        _ => return (first, last),
+    }
     let new_year = |ns: i128, later: i64| days_from_civil(civil_from_days((ns / day) as i64).0 + later, 1, 1);
     let start = |days: Option<i64>| days.map(|days| i128::from(days) * day);
     (start(new_year(first, 1)).unwrap_or(first), start(new_year(last, 0)).map_or(last, |ns| ns - 1))

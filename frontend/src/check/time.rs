@@ -3,14 +3,13 @@
 //! A dialect chooses each type's storage, tick and first day, so nothing here assumes any. Work is done in LINT, in
 //! the coarsest unit that loses nothing. Every tick and unit divides the next larger one.
 
-use plcjit_runtime::calendar::days_from_civil;
 use plcjit_runtime::scalar::{TimeKind, TimeType};
 
 use super::Checker;
 use super::types::{self, BOOL, Class, LINT, LREAL, REAL};
 use super::value::{Value, after, start};
+use crate::Span;
 use crate::program::{BinaryOp, Comparison, Constant, Expr, Head, Operation, TypeId};
-use crate::{Dialect, Span};
 
 pub const MILLISECOND: i64 = 1_000_000;
 pub const SECOND: i64 = 1_000 * MILLISECOND;
@@ -20,18 +19,11 @@ pub fn is_duration(time: TimeType) -> bool {
     time.kind == TimeKind::Duration
 }
 
-/// The first and last ns that the type holds.
-fn reach(time: TimeType) -> (i128, i128) {
+/// The first and last ns that a value of the type may have.
+pub fn reach(time: TimeType) -> (i128, i128) {
     let ns = |ticks: i128| ticks * i128::from(time.tick_ns) + i128::from(time.epoch_day) * i128::from(DAY);
-    (ns(time.storage.lowest()), ns(time.storage.highest()))
-}
-
-/// The first and last ns that the dialect allows in the type, which may be less than it holds.
-pub fn allowed(time: TimeType, dialect: &Dialect) -> (i128, i128) {
-    let (first, last) = reach(time);
-    let year = dialect.last_years.iter().find(|&&(kind, _)| kind == time.kind && !time.long);
-    let end = year.and_then(|&(_, year)| days_from_civil(year + 1, 1, 1));
-    (first, end.map_or(last, |days| i128::from(days) * i128::from(DAY) - i128::from(time.tick_ns)))
+    let (first, last) = time.allowed_ticks();
+    (ns(first), ns(last))
 }
 
 /// Whether `outer` holds every value of `inner`.
@@ -97,7 +89,12 @@ impl Checker<'_> {
         if op == BinaryOp::Divide {
             self.warn_of_zero_divisor(&right, work);
         }
-        let scaled = self.arithmetic(self.convert(left, work), op, self.convert(right, work), work, span);
+        let (left, right) = (self.convert(left, work), self.convert(right, work));
+        let scaled = if op == BinaryOp::Divide && work == LREAL && self.flags_errors() {
+            self.attempt_step(left, Operation::Binary(op, right), work, span)
+        } else {
+            self.arithmetic(left, op, right, work, span)
+        };
         Some(self.convert(scaled, types::time(result.kind, result.long)).into())
     }
 

@@ -19,8 +19,6 @@ pub struct Dialect {
     pub name: &'static str,
     /// TIME, DATE, TOD and DT, then their long forms.
     pub(crate) times: [TimeType; 8],
-    /// The last year of DATE and DT, for a type whose storage would hold more.
-    pub(crate) last_years: &'static [(TimeKind, i64)],
     /// Of a STRING or WSTRING that states none.
     pub(crate) string_capacity: u32,
     pub(crate) addressing: Addressing,
@@ -42,7 +40,6 @@ impl Dialect {
     pub const IEC: Dialect = Dialect {
         name: "iec",
         times: times(nanoseconds(Duration), nanoseconds(Date), nanoseconds(DateAndTime)),
-        last_years: &[],
         string_capacity: 255,
         addressing: Addressing::Units,
         big_endian_image: false,
@@ -91,9 +88,8 @@ const GLOFA: Dialect = Dialect {
     times: times(
         milliseconds(Duration, IntType::U32),
         days_from(NEW_YEAR_1984),
-        TimeType { epoch_day: NEW_YEAR_1984, ..milliseconds(DateAndTime, IntType::U64) },
+        TimeType { epoch_day: NEW_YEAR_1984, last_year: Some(2163), ..milliseconds(DateAndTime, IntType::U64) },
     ),
-    last_years: &[(DateAndTime, 2163)],
     string_capacity: 30,
     addressing: Addressing::Slots,
     fallback_encoding: &encoding_rs::EUC_KR_INIT,
@@ -154,8 +150,11 @@ const STRATON: Dialect = Dialect {
 
 const S7: Dialect = Dialect {
     name: "s7",
-    times: times(milliseconds(Duration, IntType::I32), days_from(NEW_YEAR_1990), nanoseconds(DateAndTime)),
-    last_years: &[(Date, 2168)],
+    times: times(
+        milliseconds(Duration, IntType::I32),
+        TimeType { last_year: Some(2168), ..days_from(NEW_YEAR_1990) },
+        nanoseconds(DateAndTime),
+    ),
     string_capacity: 254,
     addressing: Addressing::Bytes,
     big_endian_image: true,
@@ -175,7 +174,7 @@ const fn times(duration: TimeType, date: TimeType, date_and_time: TimeType) -> [
 }
 
 const fn nanoseconds(kind: TimeKind) -> TimeType {
-    TimeType { kind, long: false, storage: IntType::I64, tick_ns: 1, epoch_day: 0 }
+    TimeType { kind, long: false, storage: IntType::I64, tick_ns: 1, epoch_day: 0, last_year: None }
 }
 
 const fn milliseconds(kind: TimeKind, storage: IntType) -> TimeType {

@@ -8,14 +8,18 @@ use super::builder::Builder;
 use super::expression::Item;
 use super::place::Target;
 use super::strings::Text;
+use crate::evaluate::real_bits;
 use crate::ssa::*;
 
 impl Builder<'_, '_> {
     pub fn flagged(&mut self, item: Item, operation: &Operation, step: &Step) -> Value {
         let (value, failed) = match (operation, item) {
             (Operation::Binary(op, operand), item) => {
-                let (divisor, zero, one) = (self.scalar(operand), self.int(0), self.int(1));
-                let failed = self.with(Binary::Eq, divisor, 0);
+                let divisor = self.scalar(operand);
+                let ty = self.ty(divisor);
+                let (equal, one) = if ty == Ty::Int { (Binary::Eq, 1) } else { (Binary::FEq, real_bits(ty, 1.0)) };
+                let [zero, one] = [0, one].map(|bits| self.define(ty, Def::Const(bits)));
+                let failed = self.binary(equal, divisor, zero);
                 let (dividend, divisor) = (self.select(failed, zero, item.scalar()), self.select(failed, one, divisor));
                 (self.apply_binary(*op, dividend, divisor, step), failed)
             }

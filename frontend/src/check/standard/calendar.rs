@@ -4,7 +4,7 @@ use plcjit_runtime::scalar::{IntType, TimeKind, TimeType};
 
 use crate::check::Checker;
 use crate::check::coerce::Slot;
-use crate::check::time::{Count, DAY, MILLISECOND, allowed};
+use crate::check::time::{Count, DAY, MILLISECOND, reach};
 use crate::check::types::{self, Class, Facts, LINT};
 use crate::check::untyped::{First, Open};
 use crate::check::value::{Typed, Value, known, known_number, start};
@@ -48,7 +48,7 @@ impl Checker<'_> {
             };
             days.head = Head::Constant(constant);
         }
-        let (first, last) = allowed(time, self.dialect);
+        let (first, last) = reach(time);
         let day = i128::from(DAY);
         let whole_days = (-(-first).div_euclid(day), (last + i128::from(time.tick_ns)).div_euclid(day) - 1);
         self.within(days, whole_days, "the day, counted from 1970,")
