@@ -49,6 +49,7 @@ fn a_hint_names_the_dialects_that_accept_a_form() {
             ("iec", b"%QS0.1 := 'text';"),
             ("iec", b"%QW0.1.2.3 := 1;"),
             ("iec", b"VAR n AT %IX0.1 : SINT; END_VAR"),
+            ("openplc", b"VAR n AT %IX0.1 : SINT; END_VAR"),
             ("iec", b"%QX0.0 := _T1S;"),
             ("iec", b"VAR a : ARRAY[1..2] OF INT := 5; END_VAR"),
             ("glofa", b"%QX0.0 := TRUE;"),

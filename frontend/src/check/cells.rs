@@ -79,7 +79,8 @@ impl Checker<'_> {
                 Some(_) => "an LINT or an LREAL",
                 None => "a STRING",
             };
-            return self.fail_cell(span, format!("holds {holds}, and not {}", self.a_type(ty)));
+            let hint = self.channel_hint(span, ty);
+            return self.fail_cell(span, format!("holds {holds}, and not {}{hint}", self.a_type(ty)));
         };
         let own = self.own_type(cell);
         let declared = Some(self.types.plain(ty)).filter(|&ty| cell.typed && !self.types.same(ty, own));
@@ -93,7 +94,15 @@ impl Checker<'_> {
         Some(location)
     }
 
-    pub(super) fn suits_channel(&self, cell: &Cell, ty: TypeId) -> bool {
+    /// Names the other dialects in which this address is a channel that can hold the type.
+    pub(super) fn channel_hint(&self, address: Span, ty: TypeId) -> String {
+        self.dialect.hint(|other| match parse_address(self.sources.text(address), other) {
+            Ok(Address::Cell(cell)) => cell.typed && self.suits_channel(&cell, ty),
+            _ => false,
+        })
+    }
+
+    fn suits_channel(&self, cell: &Cell, ty: TypeId) -> bool {
         let ty = self.types.plain(ty);
         match cell.bits {
             Some(1) => [BOOL, types::integer(IntType::I8)].contains(&ty),

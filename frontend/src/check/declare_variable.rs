@@ -6,7 +6,7 @@ use super::types::{Class, POISON};
 use crate::ast::{self, AddressKind, SectionKind};
 use crate::names::Name;
 use crate::program::{At, Root, TypeId, UnitId, UnitKind};
-use crate::{Address, Code, Diagnostic, Dialect, Span, parse_address};
+use crate::{Code, Diagnostic, Span};
 
 impl Checker<'_> {
     pub(super) fn declare_variables(&mut self, variables: Variables) -> Option<TypeId> {
@@ -190,8 +190,7 @@ impl Checker<'_> {
             AddressKind::Cell(_) => self.configured_cell(address.span, ty).map(At::Fixed),
             AddressKind::Open(area) => Some(At::Open(area)),
             AddressKind::Fixed(location, _) if location.bit.is_some() && self.types.class(ty) != Class::Bool => {
-                let is_channel = |other: &Dialect| matches!(parse_address(self.sources.text(address.span), other), Ok(Address::Cell(cell)) if cell.typed && self.suits_channel(&cell, ty));
-                let (written, hint) = (self.quote(address.span), self.dialect.hint(is_channel));
+                let (written, hint) = (self.quote(address.span), self.channel_hint(address.span, ty));
                 let message = format!("`{written}` is one bit, which cannot hold {}{hint}", self.a_type(ty));
                 let help = "use an address with the size B, W, D or L, or declare a BOOL";
                 self.fail(Diagnostic::new(Code::BadLocation, address.span, message).help(help))
