@@ -19,7 +19,7 @@ use crate::image::Image;
 use crate::program::is_address;
 use crate::schedule::Schedule;
 use crate::system::System;
-use crate::value::{NANOSECONDS, spell};
+use crate::value::NANOSECONDS;
 use crate::watchdog::Watchdog;
 use crate::{Error, Fault, Program, Value};
 
@@ -273,7 +273,7 @@ impl Plc {
             system.stop(trap.kind == FaultKind::Watchdog, self.memory.bytes_mut());
         }
         if trap.kind == FaultKind::Watchdog {
-            let limit = spell(NANOSECONDS, self.watchdog.limit().as_nanos() as u64);
+            let limit = plcjit_runtime::scalar_text::spell(NANOSECONDS, self.watchdog.limit().as_nanos() as u64);
             trap.message = format!("the scan took longer than its watchdog of {limit}");
         }
         self.fault.insert(Fault::new(&self.program.0, task, trap)).clone()

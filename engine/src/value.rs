@@ -49,7 +49,7 @@ impl Value {
                 Scalar::Bool => Self::Bool(bits != 0),
                 Scalar::Real => Self::Real(f32::from_bits(bits as u32)),
                 Scalar::Lreal => Self::Lreal(f64::from_bits(bits)),
-                Scalar::Time(_) => Self::Time(spell(scalar, bits)),
+                Scalar::Time(_) => Self::Time(scalar_text::spell(scalar, bits)),
                 Scalar::Int(_) | Scalar::Bits(_) | Scalar::Char(_) => Self::Integer(scalar.storage().wrap(bits.into())),
             },
             values::Value::Text(text) => Self::Text(text),
@@ -105,12 +105,6 @@ fn quote(text: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         }
     }
     f.write_char('\'')
-}
-
-pub(crate) fn spell(scalar: Scalar, bits: u64) -> String {
-    let mut text = String::new();
-    scalar_text::format(scalar, bits, &mut text).ok();
-    text
 }
 
 /// Reads a duration above zero in IEC spelling, where the prefix is optional: `250us`, `T#1s500ms`.

@@ -130,20 +130,10 @@ impl Time {
 
     /// As `ty` stores it. `None` if it lies outside the type's range, or between two steps without having a fraction.
     pub fn ticks(self, ty: TimeType) -> Option<i128> {
-        let ns = self.ns - origin(ty);
-        let tick = i128::from(ty.tick_ns);
-        let ticks = (ns + ns.signum() * (tick / 2)) / tick;
+        let ticks = ty.nearest_tick(self.ns);
         let (first, last) = ty.allowed_ticks();
         let fits = (first..=last).contains(&ticks);
-        (fits && (self.fraction || ticks * tick == ns)).then_some(ticks)
-    }
-}
-
-/// What tick 0 of the type stands for, in ns.
-pub(crate) fn origin(ty: TimeType) -> i128 {
-    match ty.kind {
-        TimeKind::Date | TimeKind::DateAndTime => i128::from(ty.epoch_day) * i128::from(NANOS_PER_DAY),
-        TimeKind::Duration | TimeKind::TimeOfDay => 0,
+        (fits && (self.fraction || ticks * i128::from(ty.tick_ns) + ty.origin() == self.ns)).then_some(ticks)
     }
 }
 

@@ -103,6 +103,20 @@ pub struct TimeType {
 }
 
 impl TimeType {
+    /// What tick 0 stands for, in ns.
+    pub fn origin(self) -> i128 {
+        match self.kind {
+            TimeKind::Date | TimeKind::DateAndTime => i128::from(self.epoch_day) * i128::from(NANOS_PER_DAY),
+            TimeKind::Duration | TimeKind::TimeOfDay => 0,
+        }
+    }
+
+    /// Half a tick rounds away from the origin.
+    pub fn nearest_tick(self, ns: i128) -> i128 {
+        let (since, tick) = (ns - self.origin(), i128::from(self.tick_ns));
+        (since + since.signum() * (tick / 2)) / tick
+    }
+
     /// The first and last tick that a value may have.
     pub fn allowed_ticks(self) -> (i128, i128) {
         let days = match (self.kind, self.last_year) {

@@ -26,6 +26,13 @@ pub fn format(scalar: Scalar, bits: u64, out: &mut impl Write) -> fmt::Result {
     }
 }
 
+/// What [`format()`] writes, for callers that may allocate.
+pub fn spell(scalar: Scalar, bits: u64) -> String {
+    let mut text = String::new();
+    format(scalar, bits, &mut text).ok();
+    text
+}
+
 /// Reads any literal that the type can hold, with or without its prefix, and with any blanks around it.
 pub fn parse(scalar: Scalar, text: &[u8]) -> Option<u64> {
     if let Scalar::Int(int) | Scalar::Bits(int) = scalar
@@ -147,7 +154,7 @@ fn format_real(value: impl fmt::Debug, out: &mut impl Write) -> fmt::Result {
 }
 
 fn format_time(ty: TimeType, ticks: i128, out: &mut impl Write) -> fmt::Result {
-    let ns = ticks * i128::from(ty.tick_ns) + literal::origin(ty);
+    let ns = ticks * i128::from(ty.tick_ns) + ty.origin();
     let (day, clock) = (ns.div_euclid(NANOS_PER_DAY.into()) as i64, ns.rem_euclid(NANOS_PER_DAY.into()) as i64);
     if ty.long {
         out.write_char('L')?;

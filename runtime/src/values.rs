@@ -270,10 +270,7 @@ fn expected_time(time: TimeType) -> String {
     if time.tick_ns == 1 {
         return example.to_owned();
     }
-    let spell = |ticks: i128| {
-        let mut text = String::new();
-        scalar_text::format(Scalar::Time(time), ticks as u64, &mut text).map_or(String::new(), |()| text)
-    };
+    let spell = |ticks: i128| scalar_text::spell(Scalar::Time(time), ticks as u64);
     let ((first, last), unit) = (time.allowed_ticks(), if time.kind == TimeKind::Date { "" } else { "in whole ms " });
     format!("{example}: this dialect counts {unit}from {} to {}", spell(first), spell(last))
 }

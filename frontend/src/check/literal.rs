@@ -2,7 +2,7 @@
 
 use plcjit_runtime::calendar::{civil_from_days, days_from_civil};
 use plcjit_runtime::scalar::{CharWidth, IntType, Scalar, TimeKind, TimeType};
-use plcjit_runtime::scalar_text;
+use plcjit_runtime::scalar_text::spell;
 
 use super::Checker;
 use super::coerce::Slot;
@@ -71,26 +71,17 @@ impl Checker<'_> {
     fn time_literal(&mut self, time: TimeType, ns: i128, fraction: bool, span: Span) -> Option<Expr> {
         let ty = types::time(time.kind, time.long);
         let tick = i128::from(time.tick_ns);
-        let ticks = |ns: i128| {
-            let since = ns - i128::from(time.epoch_day) * i128::from(DAY);
-            since.signum() * ((since.abs() + tick / 2) / tick)
-        };
         let (first, last) = literal_range(time);
         let limit = if !(first..=last).contains(&ns) {
-            let [first, last] = [first, last].map(|ns| {
-                let mut text = String::new();
-                scalar_text::format(Scalar::Time(time), ticks(ns) as u64, &mut text).map(|()| text).unwrap_or_default()
-            });
+            let [first, last] = [first, last].map(|ns| spell(Scalar::Time(time), time.nearest_tick(ns) as u64));
             format!("holds {first} to {last}")
         } else if ns % tick != 0 && !fraction {
-            let mut step = String::new();
-            scalar_text::format(Scalar::Time(Dialect::IEC.time(TimeKind::Duration, false)), tick as u64, &mut step)
-                .ok();
+            let step = spell(Scalar::Time(Dialect::IEC.time(TimeKind::Duration, false)), tick as u64);
             format!("counts in steps of {step}")
         } else if time.kind == TimeKind::TimeOfDay {
-            return Some(number(ticks(ns) % (i128::from(DAY) / tick), ty, span));
+            return Some(number(time.nearest_tick(ns) % (i128::from(DAY) / tick), ty, span));
         } else {
-            return Some(number(ticks(ns), ty, span));
+            return Some(number(time.nearest_tick(ns), ty, span));
         };
         let hint = self.dialect.hint(|other| {
             let time = other.time(time.kind, time.long);

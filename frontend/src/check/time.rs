@@ -3,6 +3,7 @@
 //! A dialect chooses each type's storage, tick and first day, so nothing here assumes any. Work is done in LINT, in
 //! the coarsest unit that loses nothing. Every tick and unit divides the next larger one.
 
+use plcjit_runtime::calendar::NANOS_PER_DAY;
 use plcjit_runtime::scalar::{TimeKind, TimeType};
 
 use super::Checker;
@@ -13,7 +14,7 @@ use crate::program::{BinaryOp, Comparison, Constant, Expr, Head, Operation, Type
 
 pub const MILLISECOND: i64 = 1_000_000;
 pub const SECOND: i64 = 1_000 * MILLISECOND;
-pub const DAY: i64 = 86_400 * SECOND;
+pub const DAY: i64 = NANOS_PER_DAY;
 
 pub fn is_duration(time: TimeType) -> bool {
     time.kind == TimeKind::Duration
@@ -21,7 +22,7 @@ pub fn is_duration(time: TimeType) -> bool {
 
 /// The first and last ns that a value of the type may have.
 pub fn reach(time: TimeType) -> (i128, i128) {
-    let ns = |ticks: i128| ticks * i128::from(time.tick_ns) + i128::from(time.epoch_day) * i128::from(DAY);
+    let ns = |ticks: i128| ticks * i128::from(time.tick_ns) + time.origin();
     let (first, last) = time.allowed_ticks();
     (ns(first), ns(last))
 }
